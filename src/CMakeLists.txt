@@ -1,13 +1,18 @@
-file(GLOB sources CONFIGURE_DEPENDS kernels/*.cpp core/*.cpp registration/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS kernels/*.cpp registration/*.cpp)
 posefit_library(posefit posefit ${sources})
 # Highway includes each source once for every target, which a unity build would break.
 set_target_properties(posefit PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(posefit
-  INTERFACE Eigen3::Eigen nanoflann::nanoflann
+  PUBLIC Eigen3::Eigen nanoflann::nanoflann
   PRIVATE hwy::hwy meshoptimizer::meshoptimizer)
 if(OpenMP_CXX_FOUND)
   target_link_libraries(posefit PRIVATE OpenMP::OpenMP_CXX)
 endif()
+
+# Eigen's alignment follows -march, so a user's copy of a struct or a function may not be ours.
+# Under private names the two never meet; see docs/architecture.md.
+target_compile_definitions(posefit PRIVATE
+  Eigen=posefit_eigen nanoflann=posefit_nanoflann posefit=posefit_private EIGEN_DONT_PARALLELIZE)
 
 # The kernels keep vectors in arrays, which the sizeless ones of SVE and RISC-V cannot be.
 target_compile_definitions(posefit PRIVATE

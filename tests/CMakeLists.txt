@@ -20,7 +20,8 @@ endforeach()
 add_executable(posefit_tests ${sources})
 set_target_properties(posefit_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 target_link_libraries(posefit_tests PRIVATE posefit_support GTest::gtest_main ZLIB::ZLIB nlohmann_json::nlohmann_json)
-target_compile_definitions(posefit_tests PRIVATE POSEFIT_PROGRAM="$<TARGET_FILE:posefit_program>")
+target_compile_definitions(posefit_tests PRIVATE POSEFIT_PROGRAM="$<TARGET_FILE:posefit_program>"
+  POSEFIT_LIBRARIES="$<TARGET_FILE:posefit> $<TARGET_FILE:posefit_io>")
 target_precompile_headers(posefit_tests PRIVATE <gtest/gtest.h> <posefit/core/types.hpp>)
 posefit_light_optimisation(posefit_tests)
 add_dependencies(posefit_tests posefit_program)
@@ -34,6 +35,16 @@ target_link_libraries(posefit_interface PRIVATE posefit_support GTest::gtest_mai
 target_compile_definitions(posefit_interface PRIVATE POSEFIT_VERSION="${PROJECT_VERSION}")
 target_compile_options(posefit_interface PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-O0>)
 gtest_discover_tests(posefit_interface DISCOVERY_MODE PRE_TEST)
+
+# A user's program in which Eigen's types are laid out otherwise than in the library.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-march=native has_march_native)
+add_executable(posefit_other_flags downstream/other_flags.cpp)
+target_link_libraries(posefit_other_flags PRIVATE posefit_support)
+target_compile_definitions(posefit_other_flags PRIVATE EIGEN_MAX_ALIGN_BYTES=64)
+target_compile_options(posefit_other_flags PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-O0>
+                                                   $<$<BOOL:${has_march_native}>:-march=native>)
+add_test(NAME other_flags COMMAND posefit_other_flags)
 
 # One test on its own, for TSan.
 add_executable(posefit_concurrency EXCLUDE_FROM_ALL registration/concurrency_test.cpp)

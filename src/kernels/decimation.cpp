@@ -2,7 +2,7 @@
 
 #include <meshoptimizer.h>
 
-namespace posefit::detail::kernels {
+namespace posefit_kernels {
 
 std::vector<unsigned> collapse_edges(const std::vector<float>& vertices,
                                      const std::vector<unsigned>& corners, std::size_t triangles) {
@@ -14,4 +14,4 @@ std::vector<unsigned> collapse_edges(const std::vector<float>& vertices,
   return kept;
 }
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels

@@ -10,7 +10,7 @@
 #include "kernels/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace posefit::detail::kernels::HWY_NAMESPACE {
+namespace posefit_kernels::HWY_NAMESPACE {
 
 void best_rows(const Descriptor* queries, std::size_t query_count, const Descriptor* candidates,
                std::size_t candidate_count, std::int32_t* rows) {
@@ -38,11 +38,11 @@ void best_rows(const Descriptor* queries, std::size_t query_count, const Descrip
   }
 }
 
-}  // namespace posefit::detail::kernels::HWY_NAMESPACE
+}  // namespace posefit_kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace posefit::detail::kernels {
+namespace posefit_kernels {
 
 HWY_EXPORT(best_rows);
 
@@ -51,5 +51,5 @@ void most_alike(const Descriptor* queries, std::size_t query_count, const Descri
   HWY_DYNAMIC_DISPATCH(best_rows)(queries, query_count, candidates, candidate_count, rows);
 }
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels
 #endif

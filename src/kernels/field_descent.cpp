@@ -11,7 +11,7 @@
 #include "kernels/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace posefit::detail::kernels::HWY_NAMESPACE {
+namespace posefit_kernels::HWY_NAMESPACE {
 namespace {
 
 // A normal that is off by this angle (as a sine) costs as much as a point at the loss's scale.
@@ -251,11 +251,11 @@ void descend_all(const FieldArrays& field, const FieldPoints& points, const Desc
   }
 }
 
-}  // namespace posefit::detail::kernels::HWY_NAMESPACE
+}  // namespace posefit_kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace posefit::detail::kernels {
+namespace posefit_kernels {
 
 HWY_EXPORT(descend_all);
 
@@ -264,5 +264,5 @@ void descend(const FieldArrays& field, const FieldPoints& points, const Descent&
   HWY_DYNAMIC_DISPATCH(descend_all)(field, points, descent, poses, count);
 }
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels
 #endif

@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 
-namespace posefit::detail::kernels {
+namespace posefit_kernels {
 
 struct FieldArrays {
   const std::int32_t* cells = nullptr;  ///< Packed planes; x runs fastest.
@@ -40,4 +40,4 @@ struct Descent {
 void descend(const FieldArrays& field, const FieldPoints& points, const Descent& descent,
              FieldPose* poses, std::size_t count);
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels

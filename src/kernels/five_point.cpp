@@ -17,7 +17,7 @@
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
-namespace posefit::detail::kernels::HWY_NAMESPACE {
+namespace posefit_kernels::HWY_NAMESPACE {
 namespace {
 
 using Linear = std::array<double, 4>;  // Over x, y, z and 1.
@@ -273,11 +273,11 @@ HWY_FLATTEN std::size_t five_point(const double* first, const double* second, do
   return count;
 }
 
-}  // namespace posefit::detail::kernels::HWY_NAMESPACE
+}  // namespace posefit_kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace posefit::detail::kernels {
+namespace posefit_kernels {
 
 HWY_EXPORT(five_point);
 
@@ -285,5 +285,5 @@ std::size_t solve_five_point(const double* first, const double* second, double* 
   return HWY_DYNAMIC_DISPATCH(five_point)(first, second, essentials);
 }
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels
 #endif

@@ -13,7 +13,7 @@
 #include "kernels/vec3.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace posefit::detail::kernels::HWY_NAMESPACE {
+namespace posefit_kernels::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 using Floats = hn::CappedTag<float, 16>;
@@ -25,8 +25,8 @@ constexpr Ints kI;
 constexpr std::size_t kLanes = hn::MaxLanes(kF);
 
 // The versions for doubles stay visible beside those below.
-using kernels::cross;
-using kernels::dot;
+using posefit_kernels::cross;
+using posefit_kernels::dot;
 
 HWY_INLINE V all(float value) { return hn::Set(kF, value); }
 
@@ -63,7 +63,7 @@ HWY_INLINE V distance_of(VI plane) {
   return hn::ConvertTo(kF, hn::And(plane, hn::Set(kI, kDistanceMask))) * all(1 / kDistanceSteps);
 }
 
-}  // namespace posefit::detail::kernels::HWY_NAMESPACE
+}  // namespace posefit_kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

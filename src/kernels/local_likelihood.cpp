@@ -10,7 +10,7 @@
 #include "kernels/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace posefit::detail::kernels::HWY_NAMESPACE {
+namespace posefit_kernels::HWY_NAMESPACE {
 namespace {
 
 // A key has ten bits for each axis. Beyond that reach, the outermost plane carries on.
@@ -150,11 +150,11 @@ void log_likelihood(LocalGrids& grids, const ChainStates& states, ChainValues& r
   }
 }
 
-}  // namespace posefit::detail::kernels::HWY_NAMESPACE
+}  // namespace posefit_kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace posefit::detail::kernels {
+namespace posefit_kernels {
 
 HWY_EXPORT(log_likelihood);
 
@@ -162,5 +162,5 @@ void local_log_likelihood(LocalGrids& grids, const ChainStates& states, ChainVal
   HWY_DYNAMIC_DISPATCH(log_likelihood)(grids, states, result);
 }
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels
 #endif

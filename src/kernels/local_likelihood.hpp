@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <vector>
 
-namespace posefit::detail::kernels {
+namespace posefit_kernels {
 
 inline constexpr std::size_t kChains = 32;
 using ChainValues = std::array<float, kChains>;
@@ -51,4 +51,4 @@ struct LocalGrids {
 /// The log likelihood of each state, with σ's prior, up to a constant.
 void local_log_likelihood(LocalGrids& grids, const ChainStates& states, ChainValues& result);
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels

@@ -2,18 +2,19 @@
 // are the 27 roots of three cubics. Their Macaulay matrix has the 120 monomials up to degree seven,
 // and its Schur complement on the 27 with no power above two has those roots' monomials as
 // eigenvectors.
+#include <Eigen/Eigenvalues>
+#include <Eigen/LU>
 #include <map>
 
-#include "kernels/dense.hpp"
 #include "posefit/kernels/minimal_solvers.hpp"
 
-namespace posefit::detail::kernels {
+namespace posefit_kernels {
 namespace {
 
 // A monomial's code is 100, 10 and 1 times its three powers, so codes add when they multiply.
 using Polynomial = std::map<int, double>;
 constexpr std::array<int, 3> kVariables{100, 10, 1};
-constexpr std::size_t kRoots = 27;
+constexpr Eigen::Index kRoots = 27;
 
 int power_of(int monomial, std::size_t variable) { return monomial / kVariables[variable] % 10; }
 
@@ -54,8 +55,8 @@ std::array<Polynomial, 3> cost_gradient(const double* omega) {
 }
 
 /// Each monomial's place. The 27 that stay come last.
-std::map<int, std::size_t> monomial_places() {
-  std::map<int, std::size_t> places;
+std::map<int, Eigen::Index> monomial_places() {
+  std::map<int, Eigen::Index> places;
   for (const bool stays : {false, true}) {
     for (int monomial = 0; monomial <= 700; ++monomial) {
       const int degree = power_of(monomial, 0) + power_of(monomial, 1) + power_of(monomial, 2);
@@ -72,30 +73,40 @@ std::vector<std::array<double, 3>> cayley_stationary_points(const double* omega)
   const std::array<Polynomial, 3> gradient = cost_gradient(omega);
   // Its values at the roots are the eigenvalues, so it must not favour any direction.
   const Polynomial separator{{100, 0.537}, {10, -0.791}, {1, 0.293}};
-  const std::map<int, std::size_t> places = monomial_places();
-  Rows<double> macaulay(places.size(), std::vector<double>(places.size()));
+  const std::map<int, Eigen::Index> places = monomial_places();
+  const auto size = static_cast<Eigen::Index>(places.size());
+  Eigen::MatrixXd macaulay = Eigen::MatrixXd::Zero(size, size);
   for (const auto& [monomial, row] : places) {
     const std::size_t variable = cubed_variable(monomial);
     const int multiplier = variable == 3 ? monomial : monomial - 3 * kVariables[variable];
     for (const auto& [term, factor] : variable == 3 ? separator : gradient[variable]) {
-      macaulay[row][places.at(multiplier + term)] = factor;
+      macaulay(row, places.at(multiplier + term)) = factor;
     }
   }
-  const std::size_t gone = places.size() - kRoots;
-  eliminate_columns(macaulay, gone);
-  Rows<double> schur;
-  for (std::size_t row = gone; row < places.size(); ++row)
-    schur.emplace_back(macaulay[row].end() - kRoots, macaulay[row].end());
+  const Eigen::Index gone = size - kRoots;
+  const Eigen::MatrixXd eliminated =
+      Eigen::PartialPivLU<Eigen::MatrixXd>(macaulay.topLeftCorner(gone, gone))
+          .solve(Eigen::MatrixXd(macaulay.topRightCorner(gone, kRoots)));
+  const Eigen::MatrixXd schur = macaulay.bottomRightCorner(kRoots, kRoots) -
+                                macaulay.bottomLeftCorner(kRoots, gone).lazyProduct(eliminated);
+  const Eigen::EigenSolver<Eigen::MatrixXd> solver(schur);
+  // This frame's matrix is singular. The caller has three others.
+  if (solver.info() != Eigen::Success) return {};
 
+  // Noise can push a double root off the real line, and the caller polishes each.
+  constexpr double kNearlyReal = 0.01;
+  const Eigen::MatrixXd& vectors = solver.pseudoEigenvectors();
   std::vector<std::array<double, 3>> roots;
-  for (const std::complex<double>& value : Eigenvalues(schur).values) {
-    if (!(std::abs(value.imag()) < 0.01 * (1 + std::abs(value.real())))) continue;
-    const std::vector<double> monomials = eigenvector_of(schur, value.real());
-    const auto at = [&](int monomial) { return monomials[places.at(monomial) - gone]; };
-    const std::array<double, 3> root{at(100) / at(0), at(10) / at(0), at(1) / at(0)};
+  for (Eigen::Index k = 0; k < kRoots; ++k) {
+    const std::complex<double> value = solver.eigenvalues()[k];
+    if (!(std::abs(value.imag()) < kNearlyReal * (1 + std::abs(value.real())))) continue;
+    const auto at = [&](int monomial) {
+      return vectors(places.at(monomial) - gone, k) / vectors(places.at(0) - gone, k);
+    };
+    const std::array<double, 3> root{at(100), at(10), at(1)};
     if (std::abs(root[0]) + std::abs(root[1]) + std::abs(root[2]) < 1e6) roots.push_back(root);
   }
   return roots;
 }
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels

@@ -8,7 +8,7 @@
 #include "kernels/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace posefit::detail::kernels::HWY_NAMESPACE {
+namespace posefit_kernels::HWY_NAMESPACE {
 namespace {
 
 HWY_INLINE V3 strided(const double* first, std::size_t stride) {
@@ -77,11 +77,11 @@ MatchScore sampson(const MatchColumns& matches, const double* essential, double 
   });
 }
 
-}  // namespace posefit::detail::kernels::HWY_NAMESPACE
+}  // namespace posefit_kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace posefit::detail::kernels {
+namespace posefit_kernels {
 
 HWY_EXPORT(reprojection);
 HWY_EXPORT(sampson);
@@ -96,5 +96,5 @@ MatchScore score_sampson(const MatchColumns& matches, const double* essential, d
   return HWY_DYNAMIC_DISPATCH(sampson)(matches, essential, threshold, begin, end);
 }
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels
 #endif

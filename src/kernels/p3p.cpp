@@ -22,7 +22,7 @@
 #include "kernels/p3p_triple-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace posefit::detail::kernels::HWY_NAMESPACE {
+namespace posefit_kernels::HWY_NAMESPACE {
 namespace {
 
 /// To within 6%: a double's bits are a piecewise linear logarithm.
@@ -176,11 +176,11 @@ std::size_t p3p_by_quartic(const double* world, const double* bearings, double* 
   return triple.count();
 }
 
-}  // namespace posefit::detail::kernels::HWY_NAMESPACE
+}  // namespace posefit_kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace posefit::detail::kernels {
+namespace posefit_kernels {
 
 HWY_EXPORT(p3p_by_conics);
 HWY_EXPORT(p3p_by_quartic);
@@ -193,5 +193,5 @@ std::size_t solve_p3p_by_quartic(const double* world, const double* bearings, do
   return HWY_DYNAMIC_DISPATCH(p3p_by_quartic)(world, bearings, poses);
 }
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels
 #endif

@@ -15,7 +15,7 @@
 #include "kernels/vec3.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace posefit::detail::kernels::HWY_NAMESPACE {
+namespace posefit_kernels::HWY_NAMESPACE {
 
 using Symmetric = std::array<Vec3, 3>;
 
@@ -229,7 +229,7 @@ class Triple {
   std::size_t count_ = 0;
 };
 
-}  // namespace posefit::detail::kernels::HWY_NAMESPACE
+}  // namespace posefit_kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

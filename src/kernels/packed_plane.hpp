@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cstdint>
 
-namespace posefit::detail::kernels {
+namespace posefit_kernels {
 
 inline constexpr int kDirectionBits = 7;
 inline constexpr int kDistanceBits = 11;
@@ -27,4 +27,4 @@ inline std::int32_t pack_plane(const double* unit_direction, double distance) {
   return static_cast<std::int32_t>(bits << kDistanceBits | static_cast<std::uint32_t>(steps));
 }
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels

@@ -8,7 +8,7 @@
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
-namespace posefit::detail::kernels::HWY_NAMESPACE {
+namespace posefit_kernels::HWY_NAMESPACE {
 namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
@@ -69,11 +69,11 @@ PairSums sum_all_pairs(const PairArrays& pairs, std::size_t origin) {
   return sums;
 }
 
-}  // namespace posefit::detail::kernels::HWY_NAMESPACE
+}  // namespace posefit_kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace posefit::detail::kernels {
+namespace posefit_kernels {
 
 HWY_EXPORT(sum_all_pairs);
 
@@ -81,5 +81,5 @@ PairSums sum_pairs(const PairArrays& pairs, std::size_t origin) {
   return HWY_DYNAMIC_DISPATCH(sum_all_pairs)(pairs, origin);
 }
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels
 #endif

@@ -5,7 +5,7 @@
 #include "kernels/vec3.hpp"
 #include "posefit/kernels/patch_tree.hpp"
 
-namespace posefit::detail::kernels {
+namespace posefit_kernels {
 namespace {
 
 struct Item {
@@ -31,13 +31,13 @@ std::size_t longest_axis(const PatchTree::Box& box) {
 
 /// As std::nth_element, whose time goes to branches that cannot be predicted. This has none in its
 /// inner loop, and leaves the stubborn cases, such as many ties, to that.
-void split_at(Item* begin, Item* middle, Item* end, std::size_t axis, Item* spare) {
+void split_at(Item* begin, Item* middle, Item* end, std::size_t axis, Item* scratch) {
   for (int round = 0; round < 24 && end - begin > 2; ++round) {
     const double a = begin->point[axis];
     const double b = begin[(end - begin) / 2].point[axis];
     const double pivot = std::clamp(end[-1].point[axis], std::min(a, b), std::max(a, b));
     Item* low_end = begin;
-    Item* high_end = spare;
+    Item* high_end = scratch;
     for (const Item* next = begin; next != end; ++next) {
       const std::ptrdiff_t is_low = next->point[axis] < pivot ? 1 : 0;
       std::memcpy(high_end, next, sizeof(Item));
@@ -45,7 +45,7 @@ void split_at(Item* begin, Item* middle, Item* end, std::size_t axis, Item* spar
       low_end += is_low;
       high_end += 1 - is_low;
     }
-    std::copy(spare, high_end, low_end);
+    std::copy(scratch, high_end, low_end);
     if (low_end == middle) return;
     if (low_end == begin) break;
     (low_end < middle ? begin : end) = low_end;
@@ -54,16 +54,16 @@ void split_at(Item* begin, Item* middle, Item* end, std::size_t axis, Item* spar
                    [axis](const Item& a, const Item& b) { return a.point[axis] < b.point[axis]; });
 }
 
-void build(std::vector<Item>& items, Item* spare, std::size_t first_leaf, std::size_t end_leaf,
+void build(std::vector<Item>& items, Item* scratch, std::size_t first_leaf, std::size_t end_leaf,
            PatchTree& tree) {
   Item* begin = items.data() + first_leaf * PatchTree::kLeaf;
   Item* end = items.data() + std::min(end_leaf * PatchTree::kLeaf, items.size());
   const PatchTree::Box box = tree.boxes.emplace_back(box_of(begin, end));
   if (end_leaf - first_leaf > 1) {
     const std::size_t middle = (first_leaf + end_leaf) / 2;
-    split_at(begin, items.data() + middle * PatchTree::kLeaf, end, longest_axis(box), spare);
-    build(items, spare, first_leaf, middle, tree);
-    build(items, spare, middle, end_leaf, tree);
+    split_at(begin, items.data() + middle * PatchTree::kLeaf, end, longest_axis(box), scratch);
+    build(items, scratch, first_leaf, middle, tree);
+    build(items, scratch, middle, end_leaf, tree);
     return;
   }
   PatchTree::Leaf& leaf = tree.leaves.emplace_back();
@@ -99,10 +99,10 @@ PatchTree::PatchTree(const double* points, std::size_t count) {
   const std::size_t leaf_count = (count + kLeaf - 1) / kLeaf;
   leaves.reserve(leaf_count);
   boxes.reserve(2 * leaf_count);
-  std::vector<Item> spare(count);
-  build(items, spare.data(), 0, leaf_count, *this);
+  std::vector<Item> scratch(count);
+  build(items, scratch.data(), 0, leaf_count, *this);
   order.reserve(count);
   for (const Item& item : items) order.push_back(item.row);
 }
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels

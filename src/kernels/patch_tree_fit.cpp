@@ -10,7 +10,7 @@
 #include "kernels/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace posefit::detail::kernels::HWY_NAMESPACE {
+namespace posefit_kernels::HWY_NAMESPACE {
 namespace {
 
 constexpr float kFar = 1e37F;
@@ -222,11 +222,11 @@ void patches(const PatchTree& tree, std::size_t first_leaf, std::size_t end_leaf
   }
 }
 
-}  // namespace posefit::detail::kernels::HWY_NAMESPACE
+}  // namespace posefit_kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace posefit::detail::kernels {
+namespace posefit_kernels {
 
 HWY_EXPORT(patches);
 
@@ -235,5 +235,5 @@ void fit_patches(const PatchTree& tree, std::size_t first_leaf, std::size_t end_
   HWY_DYNAMIC_DISPATCH(patches)(tree, first_leaf, end_leaf, neighbours, results);
 }
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels
 #endif

@@ -8,7 +8,7 @@
 #include <cmath>
 #include <cstddef>
 
-namespace posefit::detail::kernels {
+namespace posefit_kernels {
 
 template <std::size_t kDegree>
 class RealRoots {
@@ -114,4 +114,4 @@ class RealRoots {
   std::array<Bracket, kDegree> brackets_;
 };
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels

@@ -6,15 +6,32 @@
 
 #ifdef _OPENMP
 #include <omp.h>
+#ifndef _WIN32
+#include <pthread.h>
+#endif
 #endif
 
-namespace posefit::detail::kernels {
+namespace posefit_kernels {
+namespace {
+
+/// GCC's OpenMP would wait for ever on the threads of its pool, which a fork does not copy. So once
+/// this has allowed threads, the process's children work on one.
+[[maybe_unused]] bool may_use_threads() {
+  static bool is_child = false;
+#if defined(_OPENMP) && !defined(_WIN32)
+  [[maybe_unused]] static const int hook =
+      pthread_atfork(nullptr, nullptr, [] { is_child = true; });
+#endif
+  return !is_child;
+}
+
+}  // namespace
 
 void run_tasks(std::size_t count, [[maybe_unused]] int threads,
                void (*task)(const void*, std::size_t), const void* context) {
 #ifdef _OPENMP
   const int wanted = threads > 0 ? std::min(threads, 256) : omp_get_max_threads();
-  if (wanted > 1 && count > 1 && omp_in_parallel() == 0) {
+  if (wanted > 1 && count > 1 && omp_in_parallel() == 0 && may_use_threads()) {
     std::mutex mutex;
     std::exception_ptr failure;
     std::size_t failed_task = count;
@@ -37,4 +54,4 @@ void run_tasks(std::size_t count, [[maybe_unused]] int threads,
   for (std::size_t i = 0; i < count; ++i) task(context, i);
 }
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels

@@ -8,7 +8,7 @@
 
 #include "kernels/vec3.hpp"
 
-namespace posefit::detail::kernels {
+namespace posefit_kernels {
 
 /// The point of a segment that is closest to the origin.
 HWY_INLINE Vec3 closest_on_segment(const Vec3& start, const Vec3& edge) {
@@ -52,4 +52,4 @@ inline double ray_to_triangle(const Vec3& direction, const Vec3& a, const Vec3& 
   return distance >= 0 ? distance : std::numeric_limits<double>::infinity();
 }
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels

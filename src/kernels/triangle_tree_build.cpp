@@ -5,7 +5,7 @@
 #include "kernels/vec3.hpp"
 #include "posefit/kernels/triangle_tree.hpp"
 
-namespace posefit::detail::kernels {
+namespace posefit_kernels {
 namespace {
 
 // Further than any query, which is pulled in to 1e6, yet its square is a finite float.
@@ -177,4 +177,4 @@ TriangleTree build_triangle_tree(const MeshArrays& mesh) {
   return tree;
 }
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels

@@ -14,7 +14,7 @@
 #include "kernels/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace posefit::detail::kernels::HWY_NAMESPACE {
+namespace posefit_kernels::HWY_NAMESPACE {
 namespace {
 
 constexpr std::size_t kParts = kTreeWidth / kLanes;
@@ -349,11 +349,11 @@ TriangleHit cast(const TriangleTree& tree, const MeshArrays& mesh, const double*
   return search.finish();
 }
 
-}  // namespace posefit::detail::kernels::HWY_NAMESPACE
+}  // namespace posefit_kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace posefit::detail::kernels {
+namespace posefit_kernels {
 
 HWY_EXPORT(closest);
 HWY_EXPORT(most_likely);
@@ -375,5 +375,5 @@ TriangleHit cast_ray(const TriangleTree& tree, const MeshArrays& mesh, const dou
   return HWY_DYNAMIC_DISPATCH(cast)(tree, mesh, origin, direction, max_distance);
 }
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels
 #endif

@@ -7,7 +7,7 @@
 
 #include "posefit/kernels/triangle_tree.hpp"
 
-namespace posefit::detail::kernels {
+namespace posefit_kernels {
 
 using Vec3 = std::array<double, 3>;
 
@@ -35,4 +35,4 @@ inline std::array<Vec3, 3> corners_of(const MeshArrays& mesh, std::size_t triang
           load(mesh.vertices + std::ptrdiff_t{3} * corner[2])};
 }
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels

@@ -1,3 +1,4 @@
+#undef posefit  // These two are public, and have no use for Eigen.
 #include "posefit/version.hpp"
 
 #undef HWY_TARGET_INCLUDE

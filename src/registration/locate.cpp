@@ -2,15 +2,25 @@
 // surface itself, and samples the posterior around the winner for its mean and covariance.
 #include "registration/locate/conclude.hpp"
 
-namespace posefit::detail::plain {
+namespace posefit::detail {
+namespace {
 
-std::shared_ptr<const SearchModel> prepare_search(const ModelInput& input, int threads) {
-  return std::make_shared<const SearchModel>(input, threads);
+void require_valid(const LocateOptions& options) {
+  if (options.noise) require_positive("options.noise", *options.noise);
+  if (options.init) require_rigid("options.init", *options.init);
+  require_non_negative("options.threads", options.threads);
+  if (!options.range) return;
+  if (!options.init) refuse("options.range", "needs options.init");
+  require_non_negative("options.range.angle", options.range->angle);
+  require_non_negative("options.range.distance", options.range->distance);
 }
 
-Registration locate(const SearchModel& model, PointsView points, PointsView normals,
-                    const LocateOptions& options, SearchHistory* history) {
-  const Problem problem(model, points, normals, options);
+Registration search(const SearchModel& model, const CloudView& source, const LocateOptions& options,
+                    SearchHistory* history) {
+  require_finite("points", source.points);
+  require_normals("normals", source.normals, source.points.size());
+  require_valid(options);
+  const Problem problem(model, source, options);
   if (problem.probes.points.size() < 6) return too_few_points(problem);
   if (history == nullptr) return conclude(problem, PoseSearch(problem).run());
 
@@ -21,4 +31,34 @@ Registration locate(const SearchModel& model, PointsView points, PointsView norm
   return result;
 }
 
-}  // namespace posefit::detail::plain
+}  // namespace
+}  // namespace posefit::detail
+
+namespace posefit_kernels {
+
+using posefit::detail::Packer;
+
+struct SearchModel : posefit::detail::SearchModel {
+  using posefit::detail::SearchModel::SearchModel;
+};
+struct SearchHistory : posefit::detail::SearchHistory {};
+
+std::shared_ptr<const SearchModel> prepare_search(Packet input, int threads) {
+  return std::make_shared<const SearchModel>(
+      Packer::unpack<posefit::detail::ModelInput>(std::move(input)), threads);
+}
+
+Packet locate(const SearchModel& model, const double* points, std::size_t point_count,
+              const double* normals, std::size_t normal_count, Packet options,
+              std::shared_ptr<const SearchHistory>* history) {
+  std::shared_ptr<SearchHistory> next;
+  if (history != nullptr)
+    next = std::make_shared<SearchHistory>(*history ? **history : SearchHistory());
+  Packet result = Packer::pack(posefit::detail::search(
+      model, {{points, point_count}, {normals, normal_count}},
+      Packer::unpack<posefit::LocateOptions>(std::move(options)), next.get()));
+  if (history != nullptr) *history = std::move(next);
+  return result;
+}
+
+}  // namespace posefit_kernels

@@ -69,7 +69,7 @@ TEST(Axes, FindsTheWildDetectionsAtAnUnevenSpeedInAnyOrder) {
 
   sweep[7].T_camera_marker.translation().x() += 300;
   sweep.push_back(sweep[20]);
-  detail::plain::shuffle(sweep, sweep.size(), random);
+  detail::shuffle(sweep, sweep.size(), random);
   EXPECT_LT((fit_axis(sweep, kOnRobot).direction - fit.direction).norm(), 1e-4);
 }
 

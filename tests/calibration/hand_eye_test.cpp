@@ -105,7 +105,7 @@ TEST(HandEye, FindsTheOffsetOfTwoClocksFromShuffledLogs) {
     for (int i = 60; i < 800; ++i)
       camera.push_back({i / 30.0, jittered(y.inverse() * hand_at(i / 30.0) * x, 0.002, 1, random)});
     hand.push_back(hand[70]);
-    detail::plain::shuffle(hand, hand.size(), random);
+    detail::shuffle(hand, hand.size(), random);
     std::swap(camera[5], camera[90]);
     const HandEyeCalibration result = calibrate_hand_eye(hand, camera);
     EXPECT_TRUE(result.ok()) << result.message;

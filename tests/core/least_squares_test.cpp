@@ -1,5 +1,8 @@
 #include "posefit/core/least_squares.hpp"
 
+#include <sys/wait.h>
+#include <unistd.h>
+
 #include "posefit/core/detail/parallel.hpp"
 #include "posefit/core/loss.hpp"
 #include "support/testing.hpp"
@@ -54,6 +57,23 @@ TEST(Parallel, PassesOnTheFirstTasksException) {
     if (i >= 7) throw std::invalid_argument("task " + std::to_string(i) + "!");
   };
   EXPECT_TRUE(sim::throws([&] { detail::parallel_for(100, 4, task); }, "task 7!"));
+}
+
+TEST(Parallel, WorksInTheChildOfAProcessThatHasUsedThreads) {
+  const auto does_all = [] {
+    std::vector<int> done(8);
+    detail::parallel_for(done.size(), 2, [&](std::size_t i) { done[i] = 1; });
+    return done == std::vector<int>(8, 1);
+  };
+  ASSERT_TRUE(does_all());
+  const pid_t child = fork();
+  if (child == 0) {
+    alarm(20);  // A hang becomes a failure.
+    _exit(does_all() ? 0 : 1);
+  }
+  int status = -1;
+  ASSERT_EQ(waitpid(child, &status, 0), child);
+  EXPECT_EQ(status, 0);
 }
 
 }  // namespace posefit

@@ -1,8 +1,11 @@
 // The rules of docs/architecture.md.
 #include <gtest/gtest.h>
 
+#include <regex>
+
 #include <algorithm>
 
+#include "cli/program.hpp"
 #include "house/sources.hpp"
 
 namespace posefit {
@@ -10,7 +13,7 @@ namespace {
 
 constexpr std::size_t kNowhere = std::string::npos;
 
-/// "core" for include/posefit/core/pose.hpp and for src/core/points.cpp.
+/// "core" for include/posefit/core/pose.hpp and for src/core/pose.cpp.
 std::string folder_of(const std::string& path) {
   const std::size_t start = sim::begins(path, "src/") ? 4 : 16;
   const std::size_t end = path.find('/', start);
@@ -46,6 +49,7 @@ std::set<std::string> public_names(const sim::Lines& lines) {
   bool in_detail = false;
   bool in_type = false;
   for (std::string line : lines) {
+    if (const std::size_t at = line.find("[[nodiscard]] "); at != kNowhere) line.erase(at, 14);
     if (line.find("namespace detail") != kNowhere) in_detail = line[0] != '}';
     if (sim::begins(line, "struct ") || sim::begins(line, "class ") || sim::begins(line, "enum "))
       in_type = line.back() == '{';
@@ -88,19 +92,20 @@ TEST(House, AFolderIncludesOnlyFromThoseBeforeIt) {
   }
 }
 
-TEST(House, NoCompiledLibraryIncludesEigen) {
-  const auto files = library_files();
-  const auto reaches_eigen = [&](const std::string& path) {
-    std::set<std::string> reached;
-    sim::gather_includes(files, path, reached);
-    return std::any_of(reached.begin(), reached.end(),
-                       [](const std::string& name) { return name.find("Eigen") != kNowhere; });
+/// The linker keeps one copy of an inline function. Were it ours and the user's both, one side
+/// would run code that assumes the other's alignment, or that is not optimised.
+TEST(House, TheLibrariesShareNoCodeOnEigensTypesWithAUser) {
+  const auto symbols_of = [](const std::string& files) {
+    return sim::run_command("nm --demangle --defined-only " + files).out;
   };
-  ASSERT_TRUE(reaches_eigen("src/cli/commands/fit.cpp"));
-  for (const auto& [path, lines] : files) {
-    EXPECT_FALSE(sim::begins(path, "src/") && folder_of(path) != "cli" && reaches_eigen(path))
-        << path;
-  }
+  const auto shares_code = [](const std::string& symbols) {
+    return std::regex_search(
+        symbols, std::regex(R"(\b(Eigen::|nanoflann::|posefit::(Registration|Surface)\b))"));
+  };
+  EXPECT_TRUE(shares_code(symbols_of(POSEFIT_PROGRAM)));
+  const std::string symbols = symbols_of(POSEFIT_LIBRARIES);
+  EXPECT_TRUE(sim::contains(symbols, "posefit_kernels::locate"));
+  EXPECT_FALSE(shares_code(symbols));
 }
 
 TEST(House, TheTwoFrontDoorsLeadToEveryHeader) {

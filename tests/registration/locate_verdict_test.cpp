@@ -134,7 +134,7 @@ TEST(LocateVerdict, TooFewOrCollinearPointsGetAStatusAndAFinitePose) {
 TEST(LocateVerdict, BadArgumentsAreNamed) {
   const auto refused = [](const Cloud& source, const LocateOptions& options,
                           const std::string& part) {
-    return sim::throws([&] { locate(sim::bunny(), source, options); }, part);
+    return sim::throws([&] { return locate(sim::bunny(), source, options); }, part);
   };
   EXPECT_TRUE(refused({{{0, 0, 0}, {INFINITY, 0, 0}}, {}}, {}, "points[1] must be finite"));
   EXPECT_TRUE(refused({{{0, 0, 0}}, {{NAN, 0, 0}}}, {}, "normals[0] must be finite"));

@@ -21,7 +21,7 @@ struct Change {
   template <class Item>
   std::vector<Item> rows(std::vector<Item> items) const {
     Random random(items.size());
-    if (reorders) detail::plain::shuffle(items, items.size(), random);
+    if (reorders) detail::shuffle(items, items.size(), random);
     return items;
   }
 

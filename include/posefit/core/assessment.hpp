@@ -10,7 +10,7 @@
 namespace posefit {
 
 /// How well an answer explains the data. Every solver's result starts with this.
-struct Assessment : Verdict {
+struct [[nodiscard]] Assessment : Verdict {
   /// The RMS residual of the rows that are not outliers; infinite if there are none.
   double rms = std::numeric_limits<double>::infinity();
   double noise = 0;                      ///< σ per axis, as given or as estimated.

@@ -3,7 +3,6 @@
 #include <string>
 #include <vector>
 
-#include "posefit/core/detail/plain/free_motion.hpp"
 #include "posefit/core/detail/symmetric.hpp"
 #include "posefit/core/detail/text.hpp"
 #include "posefit/core/points.hpp"
@@ -22,26 +21,34 @@ struct FreeMotion {
 
 namespace detail {
 
-using plain::described;
-
-inline FreeMotion to_eigen(const plain::FreeMotion& motion) {
-  return {motion.is_turn ? FreeMotion::Kind::turn : FreeMotion::Kind::slide,
-          to_eigen(motion.direction), to_eigen(motion.point), motion.description};
-}
-
-inline std::vector<FreeMotion> to_eigen(const std::vector<plain::FreeMotion>& motions) {
-  std::vector<FreeMotion> converted(motions.size());
-  for (std::size_t i = 0; i < motions.size(); ++i) converted[i] = to_eigen(motions[i]);
-  return converted;
+/// Of an axis's two senses, the one whose largest component is positive.
+inline Eigen::Vector3d tidy_direction(const Eigen::Vector3d& vector) {
+  const auto [least, most] = std::minmax({vector[0], vector[1], vector[2]});
+  return (most >= -least ? 1.0 : -1.0) * vector.normalized();
 }
 
 inline FreeMotion free_slide(const Eigen::Vector3d& along) {
-  return to_eigen(plain::free_slide(to_plain(along)));
+  const Eigen::Vector3d direction = tidy_direction(along);
+  return {FreeMotion::Kind::slide,
+          direction,
+          {0, 0, 0},
+          "slides along " + vector_text(direction, 0.01)};
 }
 
+/// `size` is that of the data; it sets how many digits of the point are shown.
 inline FreeMotion free_turn(const Eigen::Vector3d& axis, const Eigen::Vector3d& point,
                             double size) {
-  return to_eigen(plain::free_turn(to_plain(axis), to_plain(point), size));
+  const Eigen::Vector3d direction = tidy_direction(axis);
+  return {
+      FreeMotion::Kind::turn, direction, point,
+      "turns about " + vector_text(direction, 0.01) + " through " + vector_text(point, size / 100)};
+}
+
+/// "slides along (1, 0, 0); turns about …".
+inline std::string described(const std::vector<FreeMotion>& motions) {
+  std::string text;
+  for (const FreeMotion& motion : motions) text += (text.empty() ? "" : "; ") + motion.description;
+  return text;
 }
 
 }  // namespace detail

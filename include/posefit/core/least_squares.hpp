@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
-#include "posefit/core/detail/plain/least_squares.hpp"
 #include "posefit/core/detail/symmetric.hpp"
+#include "posefit/core/least_squares_options.hpp"
 
 namespace posefit {
 
@@ -40,8 +40,34 @@ struct LeastSquaresResult {
 template <int N, class State, class Linearize, class Advance>
 LeastSquaresResult<N> minimize(State& state, const Linearize& linearize, const Advance& advance,
                                const LeastSquaresOptions& options = {}) {
-  return detail::plain::levenberg_marquardt<LeastSquaresResult<N>>(state, linearize, advance,
-                                                                   options);
+  LeastSquaresResult<N> result{linearize(state)};
+  NormalEquations<N>& now = result.equations;
+  double damping = 1e-4;
+  for (;; ++result.iterations) {
+    auto damped = now.hessian;
+    for (Eigen::Index i = 0; i < damped.rows(); ++i)
+      damped(i, i) = damped(i, i) > 0 ? damped(i, i) * (1 + damping) : 1;
+    const detail::Cholesky<N> factor(std::move(damped));
+    if (!factor.positive()) return result;
+
+    using Vector = typename NormalEquations<N>::Vector;
+    const Vector step = -factor.solve(now.gradient);
+    const Vector curvature = now.hessian.lazyProduct(step);
+    const double promised = -step.dot(now.gradient) - 0.5 * step.dot(curvature);
+    result.converged =
+        promised <= options.tolerance + options.relative_tolerance * std::abs(now.cost);
+    if (result.converged || result.iterations >= options.max_iterations) return result;
+
+    State trial = advance(state, step);
+    NormalEquations<N> next = linearize(trial);
+    const double gain = (now.cost - next.cost) / promised;
+    if (gain > 0) {
+      state = std::move(trial);
+      now = std::move(next);
+    }
+    // Damping below 1e-2 barely shortens a step, so a failed one jumps straight there.
+    damping = gain > 0.25 ? std::max(damping / 5, 1e-10) : std::max(damping * 8, 1e-2);
+  }
 }
 
 }  // namespace posefit

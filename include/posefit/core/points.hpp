@@ -2,24 +2,35 @@
 
 #include <cmath>
 #include <cstddef>
+#include <numeric>
 #include <vector>
 
-#include "posefit/core/detail/convert.hpp"
-#include "posefit/core/detail/plain/points.hpp"
+#include "posefit/core/pose.hpp"
+#include "posefit/core/statistics.hpp"
+
+// Lets a compiler warn of a view that outlives what it was made from.
+#if __has_cpp_attribute(clang::lifetimebound)
+#define POSEFIT_LIFETIME_BOUND [[clang::lifetimebound]]
+#elif __has_cpp_attribute(msvc::lifetimebound)
+#define POSEFIT_LIFETIME_BOUND [[msvc::lifetimebound]]
+#else
+#define POSEFIT_LIFETIME_BOUND
+#endif
 
 namespace posefit {
 
 using Points = std::vector<Eigen::Vector3d>;
 using Points2d = std::vector<Eigen::Vector2d>;
 
-/// Points that someone else owns, stored as x y z x y z …. Making a view copies nothing.
+/// Points that someone else owns, stored as x y z x y z …. Making a view copies nothing, so it must
+/// not outlive them: a view of a temporary is good as an argument, but not as a variable.
 class PointsView {
  public:
   PointsView() = default;
   PointsView(const double* coordinates, std::size_t count) : data_(coordinates), size_(count) {}
-  PointsView(const Points& points)
+  PointsView(const Points& points POSEFIT_LIFETIME_BOUND)
       : PointsView(points.empty() ? nullptr : points.front().data(), points.size()) {}
-  PointsView(const Eigen::Matrix3Xd& columns)
+  PointsView(const Eigen::Matrix3Xd& columns POSEFIT_LIFETIME_BOUND)
       : PointsView(columns.data(), static_cast<std::size_t>(columns.cols())) {}
 
   std::size_t size() const { return size_; }
@@ -41,31 +52,16 @@ class PointsView {
   std::size_t size_ = 0;
 };
 
-namespace detail {
-
-inline plain::PointsView to_plain(PointsView points) { return {points.data(), points.size()}; }
-
-inline Eigen::Vector3d median_point(PointsView points, const std::vector<std::size_t>& rows) {
-  return to_eigen(plain::median_point(to_plain(points), rows));
-}
-
-struct DistinctRows : plain::DistinctRows {
-  explicit DistinctRows(PointsView points) : plain::DistinctRows(to_plain(points)) {}
-};
-
-}  // namespace detail
-
 inline Points transformed(const Pose& pose, PointsView points) {
-  const detail::plain::Pose motion = detail::to_plain(pose);
   Points result(points.size());
-  for (std::size_t i = 0; i < points.size(); ++i)
-    result[i] = detail::to_eigen(motion * detail::to_plain(points)[i]);
+  for (std::size_t i = 0; i < points.size(); ++i) result[i] = pose * points[i];
   return result;
 }
 
 inline Eigen::AlignedBox3d bounding_box(PointsView points) {
-  const auto [low, high] = bounds(detail::to_plain(points));
-  return {detail::to_eigen(low), detail::to_eigen(high)};
+  Eigen::AlignedBox3d box;
+  for (std::size_t i = 0; i < points.size(); ++i) box.extend(points[i]);
+  return box;
 }
 
 /// Where a set of points lies and how far it reaches.
@@ -74,22 +70,68 @@ struct Moments {
   Eigen::Matrix3d covariance = Eigen::Matrix3d::Zero();
 
   /// The RMS distance of the points from their centroid.
-  double spread() const { return as_plain().spread(); }
+  double spread() const { return std::sqrt(covariance.trace()); }
 
   /// The RMS distance between where two poses put the points.
   double distance(const Pose& a, const Pose& b) const {
-    return as_plain().distance(detail::to_plain(a), detail::to_plain(b));
-  }
-
- private:
-  detail::plain::Moments as_plain() const {
-    return {detail::to_plain(centroid), detail::to_plain(covariance)};
+    const Eigen::Matrix3d change = a.linear() - b.linear();
+    const Eigen::Matrix3d weighted = change.lazyProduct(covariance);
+    return std::sqrt(std::abs(weighted.cwiseProduct(change).sum()) +
+                     Eigen::Vector3d(a * centroid - b * centroid).squaredNorm());
   }
 };
 
 inline Moments moments(PointsView points) {
-  const detail::plain::Moments found = moments(detail::to_plain(points));
-  return {detail::to_eigen(found.centroid), detail::to_eigen(found.covariance)};
+  Moments result;
+  if (points.empty()) return result;
+  const auto count = static_cast<double>(points.size());
+  // Summing offsets from one point keeps the digits that map coordinates would use up.
+  for (std::size_t i = 0; i < points.size(); ++i) result.centroid += points[i] - points[0];
+  result.centroid = points[0] + result.centroid / count;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const Eigen::Vector3d offset = points[i] - result.centroid;
+    result.covariance += offset.lazyProduct(offset.transpose());
+  }
+  result.covariance /= count;
+  return result;
 }
 
+namespace detail {
+
+/// Axis by axis, over some of the rows.
+inline Eigen::Vector3d median_point(PointsView points, const std::vector<std::size_t>& rows) {
+  Eigen::Vector3d median;
+  std::vector<double> values(rows.size());
+  for (int axis = 0; axis < 3; ++axis) {
+    for (std::size_t i = 0; i < rows.size(); ++i) values[i] = points[rows[i]][axis];
+    median[axis] = quantile(values, 0.5);
+  }
+  return median;
+}
+
+/// Which rows of a set of finite points repeat others.
+struct DistinctRows {
+  /// The first row of each distinct point. They are in order of the coordinates, so their order
+  /// does not depend on that of the set.
+  std::vector<std::size_t> rows;
+  std::vector<std::size_t> first_of;  ///< For every row, the first row with the same point.
+
+  explicit DistinctRows(PointsView points) : first_of(points.size()) {
+    const auto coordinates = [&](std::size_t row) {
+      const double* xyz = points.data() + 3 * row;
+      return std::array{xyz[0], xyz[1], xyz[2]};
+    };
+    std::vector<std::size_t> sorted(points.size());
+    std::iota(sorted.begin(), sorted.end(), std::size_t{0});
+    std::sort(sorted.begin(), sorted.end(), [&](std::size_t a, std::size_t b) {
+      return coordinates(a) == coordinates(b) ? a < b : coordinates(a) < coordinates(b);
+    });
+    for (const std::size_t row : sorted) {
+      if (rows.empty() || coordinates(row) != coordinates(rows.back())) rows.push_back(row);
+      first_of[row] = rows.back();
+    }
+  }
+};
+
+}  // namespace detail
 }  // namespace posefit

@@ -40,7 +40,7 @@ struct RansacScore {
 };
 
 template <class Model>
-struct RansacResult {
+struct [[nodiscard]] RansacResult {
   std::optional<Model> model;  ///< Empty if no sample gave one.
   RansacScore score{std::numeric_limits<double>::infinity(), 0};
   std::size_t iterations = 0;
@@ -50,7 +50,7 @@ struct RansacResult {
 inline std::vector<std::size_t> shuffled_rows(std::size_t count, Random& random) {
   std::vector<std::size_t> rows(count);
   std::iota(rows.begin(), rows.end(), std::size_t{0});
-  detail::plain::shuffle(rows, count, random);
+  detail::shuffle(rows, count, random);
   return rows;
 }
 

@@ -16,13 +16,13 @@ struct Alternative {
 
 /// All that a solver says about its pose. Each result adds the pose, under a name that gives its
 /// frames.
-struct Estimate : Assessment {
+struct [[nodiscard]] Estimate : Assessment {
   PoseCovariance covariance;
   std::vector<Alternative> alternatives;  ///< If ambiguous; the likeliest first.
 };
 
 /// The result of every solver that brings source points onto a target.
-struct Registration : Estimate {
+struct [[nodiscard]] Registration : Estimate {
   Pose T_target_source = Pose::Identity();
 };
 

@@ -1,36 +1,46 @@
-// Maps between rotation vectors and rotations. They are right at zero and at a half turn.
+// Maps between rotation vectors and rotations. They go through the unit quaternion, so they are
+// right at zero and at a half turn.
 #pragma once
 
-#include "posefit/core/detail/convert.hpp"
+#include <array>
+#include <cmath>
+
+#include "posefit/core/types.hpp"
 
 namespace posefit {
 
 /// The matrix with `cross_matrix(a) * b == a.cross(b)`.
 inline Eigen::Matrix3d cross_matrix(const Eigen::Vector3d& a) {
-  return detail::to_eigen(cross_matrix(detail::to_plain(a)));
+  const std::array<double, 9> by_columns{0, a.z(), -a.y(), -a.z(), 0, a.x(), a.y(), -a.x(), 0};
+  return Eigen::Matrix3d(by_columns.data());
 }
 
 /// The turn by |ω| about ω.
 inline Eigen::Quaterniond quaternion_exp(const Eigen::Vector3d& omega) {
-  return detail::to_eigen(quaternion_exp(detail::to_plain(omega)));
+  const double angle = omega.norm();
+  const double scale = angle < 1e-8 ? 0.5 : std::sin(angle / 2) / angle;
+  return {std::cos(angle / 2), scale * omega.x(), scale * omega.y(), scale * omega.z()};
 }
 
 /// The rotation vector, of length at most π. `q` and `-q` give the same one.
 inline Eigen::Vector3d quaternion_log(const Eigen::Quaterniond& q) {
-  return detail::to_eigen(quaternion_log(detail::to_plain(q)));
+  const Eigen::Vector3d axis(q.x(), q.y(), q.z());
+  const double sine = axis.norm();
+  const double scale = sine < 1e-8 ? 2 : 2 * std::atan2(sine, std::abs(q.w())) / sine;
+  return std::copysign(scale, q.w()) * axis;
 }
 
 inline Eigen::Matrix3d rotation_exp(const Eigen::Vector3d& omega) {
-  return detail::to_eigen(quaternion_exp(detail::to_plain(omega)).matrix());
+  return quaternion_exp(omega).toRotationMatrix();
 }
 
 inline Eigen::Vector3d rotation_log(const Eigen::Matrix3d& rotation) {
-  return detail::to_eigen(quaternion_log(quaternion_of(detail::to_plain(rotation))));
+  return quaternion_log(Eigen::Quaterniond(rotation));
 }
 
 /// The angle of the turn that takes one rotation to the other.
 inline double angle_between(const Eigen::Matrix3d& a, const Eigen::Matrix3d& b) {
-  return angle_between(detail::to_plain(a), detail::to_plain(b));
+  return rotation_log(a.lazyProduct(b.transpose())).norm();
 }
 
 }  // namespace posefit

@@ -22,7 +22,7 @@ struct SolutionSlots {
 
 /// The roots of a minimal problem. It allocates nothing.
 template <class Item, std::size_t kMost>
-struct Solutions : detail::SolutionSlots<Item, kMost> {
+struct [[nodiscard]] Solutions : detail::SolutionSlots<Item, kMost> {
   Solutions() {}  // NOLINT(modernize-use-equals-default): that would let `= {}` zero every item.
 
   std::size_t size() const { return this->count; }

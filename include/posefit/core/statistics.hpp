@@ -34,46 +34,48 @@ inline double chi_squared_limit(double degrees_of_freedom, double deviations) {
   return degrees_of_freedom * std::pow(1 - variance + deviations * std::sqrt(variance), 3);
 }
 
-/// Whether a χ² with `spare` degrees of freedom shows that the noise is larger than was stated.
+/// Whether a χ² shows that the noise is larger than was stated.
 /// Beyond chance, a quarter more is allowed: nobody knows a sensor's σ more closely.
-inline bool exceeds_stated_noise(double chi_squared, double spare) {
-  return chi_squared > std::max(chi_squared_limit(spare, 3.5), square(1.25) * spare);
+inline bool exceeds_stated_noise(double chi_squared, double degrees_of_freedom) {
+  return chi_squared >
+         std::max(chi_squared_limit(degrees_of_freedom, 3.5), square(1.25) * degrees_of_freedom);
 }
 
 /// The probability that a χ² of even `dimensions` exceeds `limit`, when its σ was itself estimated
-/// with `spare` degrees of freedom.
-inline double tail_of_ratio(int dimensions, double spare, double limit) {
+/// with these degrees of freedom.
+inline double tail_of_ratio(int dimensions, double degrees_of_freedom, double limit) {
   double term = 1;
   double sum = 0;
   for (int k = 0; 2 * k < dimensions; ++k) {
     sum += term;
-    term *= (spare / 2 + k) / (k + 1) * limit / (spare + limit);
+    term *= (degrees_of_freedom / 2 + k) / (k + 1) * limit / (degrees_of_freedom + limit);
   }
-  return sum * std::exp(-spare / 2 * std::log1p(limit / spare));
+  return sum * std::exp(-degrees_of_freedom / 2 * std::log1p(limit / degrees_of_freedom));
 }
 
 /// The factor on a covariance with an estimated σ that makes its 95% region hold 95%.
-inline double widening_for_estimated_noise(int dimensions, double spare) {
-  const auto limit = [](int even, double degrees_of_freedom) {
+inline double widening_for_estimated_noise(int dimensions, double degrees_of_freedom) {
+  const auto limit = [](int even, double freedom) {
     double low = 1;
     double high = 1e4;
     for (int i = 0; i < 20; ++i) {
       const double middle = std::sqrt(low * high);
-      (tail_of_ratio(even, degrees_of_freedom, middle) > 0.05 ? low : high) = middle;
+      (tail_of_ratio(even, freedom, middle) > 0.05 ? low : high) = middle;
     }
     return high;
   };
   const auto factor = [&](int even) {
-    return limit(even, std::max(spare, 1.0)) / limit(even, 1e9);
+    return limit(even, std::max(degrees_of_freedom, 1.0)) / limit(even, 1e9);
   };
   if (dimensions % 2 == 0) return factor(dimensions);
   return std::sqrt(factor(std::max(dimensions - 1, 2)) * factor(dimensions + 1));
 }
 
 /// The odds of a rival minimum against the best, from their sums of squares.
-inline double rival_odds(double best, double rival, double spare, std::optional<double> noise) {
+inline double rival_odds(double best, double rival, double degrees_of_freedom,
+                         std::optional<double> noise) {
   return noise ? std::exp((best - rival) / (2 * *noise * *noise))
-               : std::pow(best / rival, std::max(spare, 1.0) / 2);
+               : std::pow(best / rival, std::max(degrees_of_freedom, 1.0) / 2);
 }
 
 /// The log of the number of ways to choose `k` of `n`.

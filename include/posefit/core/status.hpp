@@ -32,7 +32,7 @@ constexpr const char* to_string(Status status) {
 }
 
 /// The part that every result shares. It starts as a failure.
-struct Verdict {
+struct [[nodiscard]] Verdict {
   Status status = Status::too_few;
   std::string message = "Nothing has been solved.";  ///< Why, and what to do next.
 

@@ -79,7 +79,7 @@ inline Eigen::Matrix3d cofactors(const Eigen::Matrix3d& m) {
 }
 
 /// For top eigenvalues that tie, or nearly: the polynomial cannot tell those apart.
-inline Eigen::Quaterniond best_quaternion_by_jacobi(const Eigen::Matrix3d& correlation) {
+inline Eigen::Quaterniond best_quaternion_by_eigensolver(const Eigen::Matrix3d& correlation) {
   return Eigen::Quaterniond(Spectrum<4>(quaternion_form(correlation)).vectors.col(3));
 }
 
@@ -117,7 +117,7 @@ inline Eigen::Quaterniond bounded_best_quaternion(const Eigen::Matrix3d& b, doub
     }
     return Eigen::Quaterniond(Eigen::Vector4d(top * (1 / top.norm())));
   }
-  return best_quaternion_by_jacobi(b);
+  return best_quaternion_by_eigensolver(b);
 }
 
 /// The Hessian of −tr(Bᵀ·exp(ω)·R) over ω, at ω = 0.

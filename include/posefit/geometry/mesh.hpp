@@ -21,10 +21,9 @@ struct Mesh {
 
   /// The normal by the right-hand rule, with the triangle's area as its length.
   Eigen::Vector3d area_vector(std::size_t triangle) const {
-    const auto side = [&](std::size_t to) {
-      return detail::to_plain(corner(triangle, to)) - detail::to_plain(corner(triangle, 0));
-    };
-    return detail::to_eigen(0.5 * side(1).cross(side(2)));
+    const Eigen::Vector3d first = corner(triangle, 1) - corner(triangle, 0);
+    const Eigen::Vector3d second = corner(triangle, 2) - corner(triangle, 0);
+    return 0.5 * first.cross(second);
   }
 };
 

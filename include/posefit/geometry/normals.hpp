@@ -85,9 +85,8 @@ inline Points estimate_normals(PointsView points, const NormalOptions& options =
   detail::Patches patches(points);
   patches.fit(options.threads, options.neighbours);
   for (std::size_t i = 0; i < points.size() && options.viewpoint; ++i) {
-    const auto normal = detail::to_plain(patches.normals[i]);
-    const auto sight = detail::to_plain(*options.viewpoint) - detail::to_plain(patches.points[i]);
-    if (normal.dot(sight) < 0) patches.normals[i] = detail::to_eigen(-normal);
+    const Eigen::Vector3d sight = *options.viewpoint - patches.points[i];
+    if (patches.normals[i].dot(sight) < 0) patches.normals[i] = -patches.normals[i];
   }
   return patches.by_row(patches.normals);
 }

@@ -16,7 +16,7 @@ class SurfaceSampler {
     detail::require_triangles(mesh);
     double sum = 0;
     for (std::size_t i = 0; i < running_area_.size(); ++i) {
-      running_area_[i] = sum += detail::to_plain(mesh.area_vector(i)).norm();
+      running_area_[i] = sum += mesh.area_vector(i).norm();
     }
     if (sum == 0) detail::refuse("mesh", "has no area: every triangle is a line or a point");
   }
@@ -33,14 +33,12 @@ class SurfaceSampler {
       const auto triangle = static_cast<std::size_t>(found - running_area_.begin());
       const double depth = std::sqrt(random.uniform());
       const double across = random.uniform();
-      const auto corner = [&](std::size_t which) {
-        return detail::to_plain(mesh_->corner(triangle, which));
-      };
-      cloud.points.push_back(
-          detail::to_eigen(corner(0) + depth * ((1 - across) * (corner(1) - corner(0)) +
-                                                across * (corner(2) - corner(0)))));
-      cloud.normals.push_back(
-          detail::to_eigen(detail::to_plain(mesh_->area_vector(triangle)).normalized()));
+      const Eigen::Vector3d& apex = mesh_->corner(triangle, 0);
+      const Eigen::Vector3d first =
+          (1 - across) * Eigen::Vector3d(mesh_->corner(triangle, 1) - apex);
+      const Eigen::Vector3d second = across * Eigen::Vector3d(mesh_->corner(triangle, 2) - apex);
+      cloud.points.emplace_back(apex + depth * Eigen::Vector3d(first + second));
+      cloud.normals.push_back(mesh_->area_vector(triangle).normalized());
     }
     return cloud;
   }

@@ -3,11 +3,13 @@
 #include <cstddef>
 #include <vector>
 
-namespace posefit::detail::kernels {
+#include "posefit/kernels/namespace.hpp"
+
+namespace posefit_kernels {
 
 /// Collapses edges by their quadric error. `vertices` has x y z for each, and the result has three
 /// of their numbers for each triangle that is left.
 std::vector<unsigned> collapse_edges(const std::vector<float>& vertices,
                                      const std::vector<unsigned>& corners, std::size_t triangles);
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels

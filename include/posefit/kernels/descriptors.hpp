@@ -5,7 +5,9 @@
 #include <cstddef>
 #include <cstdint>
 
-namespace posefit::detail::kernels {
+#include "posefit/kernels/namespace.hpp"
+
+namespace posefit_kernels {
 
 using Descriptor = std::array<float, 48>;
 
@@ -13,4 +15,4 @@ using Descriptor = std::array<float, 48>;
 void most_alike(const Descriptor* queries, std::size_t query_count, const Descriptor* candidates,
                 std::size_t candidate_count, std::int32_t* rows);
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels

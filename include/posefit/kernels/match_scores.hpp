@@ -4,7 +4,9 @@
 #include <cstddef>
 #include <vector>
 
-namespace posefit::detail::kernels {
+#include "posefit/kernels/namespace.hpp"
+
+namespace posefit_kernels {
 
 /// A table of floats, column by column, with room for a vector to read past any column's end.
 class MatchColumns {
@@ -37,4 +39,4 @@ MatchScore score_reprojection(const MatchColumns& matches, const double* pose, d
 MatchScore score_sampson(const MatchColumns& matches, const double* essential, double threshold,
                          std::size_t begin, std::size_t end);
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels

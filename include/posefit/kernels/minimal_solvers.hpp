@@ -6,7 +6,9 @@
 #include <cstddef>
 #include <vector>
 
-namespace posefit::detail::kernels {
+#include "posefit/kernels/namespace.hpp"
+
+namespace posefit_kernels {
 
 /// Each writes up to four 4×4 poses.
 std::size_t solve_p3p(const double* world, const double* bearings, double* poses);
@@ -18,4 +20,4 @@ std::size_t solve_five_point(const double* first, const double* second, double* 
 /// The stationary points, in Cayley parameters s, of rᵀ·Ω·r for r = (1 + sᵀs)·vec R(s).
 std::vector<std::array<double, 3>> cayley_stationary_points(const double* omega);
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels

@@ -4,7 +4,9 @@
 #include <array>
 #include <cstddef>
 
-namespace posefit::detail::kernels {
+#include "posefit/kernels/namespace.hpp"
+
+namespace posefit_kernels {
 
 struct PairArrays {
   const double* target = nullptr;   ///< x y z for each.
@@ -25,4 +27,4 @@ struct PairSums {
 /// Sums the offsets from pair number `origin`, which keeps the digits that map coordinates use up.
 PairSums sum_pairs(const PairArrays& pairs, std::size_t origin);
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels

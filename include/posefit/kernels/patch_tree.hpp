@@ -7,7 +7,9 @@
 #include <cstdint>
 #include <vector>
 
-namespace posefit::detail::kernels {
+#include "posefit/kernels/namespace.hpp"
+
+namespace posefit_kernels {
 
 struct PatchTree {
   static constexpr std::size_t kLeaf = 16;
@@ -47,4 +49,4 @@ struct PatchArrays {
 void fit_patches(const PatchTree& tree, std::size_t first_leaf, std::size_t end_leaf,
                  std::size_t neighbours, const PatchArrays& results);
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels

@@ -2,11 +2,13 @@
 
 #include <cstddef>
 
-namespace posefit::detail::kernels {
+#include "posefit/kernels/namespace.hpp"
+
+namespace posefit_kernels {
 
 /// Runs `task(context, i)` for each i below `count`. If tasks throw, the exception of the lowest i
 /// is thrown again here.
 void run_tasks(std::size_t count, int threads, void (*task)(const void*, std::size_t),
                const void* context);
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels

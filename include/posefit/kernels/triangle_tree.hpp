@@ -7,7 +7,9 @@
 #include <cstdint>
 #include <vector>
 
-namespace posefit::detail::kernels {
+#include "posefit/kernels/namespace.hpp"
+
+namespace posefit_kernels {
 
 inline constexpr std::size_t kTreeWidth = 16;
 using TreeLanes = std::array<float, kTreeWidth>;
@@ -65,4 +67,4 @@ TriangleHit most_likely_triangle(const TriangleTree& tree, const MeshArrays& mes
 TriangleHit cast_ray(const TriangleTree& tree, const MeshArrays& mesh, const double* origin,
                      const double* direction, double max_distance);
 
-}  // namespace posefit::detail::kernels
+}  // namespace posefit_kernels

@@ -43,7 +43,7 @@ class LiveRegistration {
 
   struct Step {
     Registration result;
-    detail::plain::SearchHistory history;
+    detail::PreparedModel::History history;
   };
 
   const Registration& add(const Eigen::Vector3d& point, const Eigen::Vector3d* normal) {
@@ -59,10 +59,11 @@ class LiveRegistration {
     return result();
   }
 
-  Step solve(detail::plain::SearchHistory history) const {
+  Step solve(detail::PreparedModel::History history) const {
     LocateOptions options = options_;
     options.seed += source_.points.size() << 32;  // Each update tries starts of its own.
-    Registration result = detail::run_locate(model_, source_, options, &history);
+    Registration result =
+        static_cast<const detail::PreparedModel&>(model_).locate(source_, options, &history);
     return {std::move(result), std::move(history)};
   }
 

@@ -19,7 +19,7 @@ struct Probe {
       Eigen::Vector3d::UnitZ();  ///< In which to approach it; the way is clear.
 };
 
-struct NextProbe : Probe {
+struct [[nodiscard]] NextProbe : Probe {
   /// The same in the source's frame, if the result's pose is right.
   Eigen::Vector3d source_point = Eigen::Vector3d::Zero();
   Eigen::Vector3d source_direction = Eigen::Vector3d::UnitZ();

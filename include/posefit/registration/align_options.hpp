@@ -22,7 +22,7 @@ struct AlignOptions {
 };
 
 /// It is judged on the voxels, so it lists no residuals or outliers. `rms` is across the surface.
-struct Alignment : Registration {
+struct [[nodiscard]] Alignment : Registration {
   double overlap = 0;  ///< The share of the source's voxels that lie on the target.
   double voxel = 0;
 };

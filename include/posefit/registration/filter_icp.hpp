@@ -39,7 +39,8 @@ class BinghamBatches {
     state.normal_weight += (OrientedNoise(state).normal_weight() - state.normal_weight) / memory_;
     filter_.fade(1 - 1 / memory_);
     // Only ratios matter to the mode, so a pair of weight one has a variance of one.
-    filter_.add_prior(Bingham(quaternion_form(1e-9 * square(state.lever()) * state.pose.linear())));
+    filter_.add_prior(
+        Bingham(quaternion_form(1e-9 * square(state.radius()) * state.pose.linear())));
     for (std::size_t i = state.begin; i < state.end; ++i) {
       const Match& match = state.matches[i];
       if (match.weight < 1e-12) continue;

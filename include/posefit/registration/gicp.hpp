@@ -11,7 +11,7 @@ namespace posefit {
 inline Pose gicp_update(const IcpState& state) {
   detail::require_same_size("source.points", state.source.points.size(), "source.normals",
                             state.source.normals.size());
-  return detail::newton_step(state, detail::to_eigen(disc_sums(detail::arrays_of(state))));
+  return detail::newton_step(state, detail::disc_equations(state));
 }
 
 /// Normals that the source lacks are estimated, so it should be dense. `align` adds all else that

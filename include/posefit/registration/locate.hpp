@@ -2,7 +2,6 @@
 #pragma once
 
 #include "posefit/core/registration.hpp"
-#include "posefit/registration/detail/run_locate.hpp"
 #include "posefit/registration/locate_options.hpp"
 #include "posefit/registration/model.hpp"
 
@@ -13,7 +12,7 @@ namespace posefit {
 /// sign.
 inline Registration locate(const Model& model, const CloudView& source,
                            const LocateOptions& options = {}) {
-  return detail::run_locate(model, source, options, nullptr);
+  return static_cast<const detail::PreparedModel&>(model).locate(source, options, nullptr);
 }
 
 }  // namespace posefit

@@ -29,17 +29,4 @@ struct LocateOptions {
   int threads = 0;  ///< 0 uses all cores. The result does not depend on it.
 };
 
-namespace detail {
-
-inline void require_valid(const LocateOptions& options) {
-  if (options.noise) require_positive("options.noise", *options.noise);
-  if (options.init) require_rigid("options.init", *options.init);
-  require_non_negative("options.threads", options.threads);
-  if (!options.range) return;
-  if (!options.init) refuse("options.range", "needs options.init");
-  require_non_negative("options.range.angle", options.range->angle);
-  require_non_negative("options.range.distance", options.range->distance);
-}
-
-}  // namespace detail
 }  // namespace posefit

@@ -83,7 +83,7 @@ inline double spnr_cost(IcpState& state, const SpnrOptions& options) {
   double misses = 0;
   for (std::size_t i = 0; i < state.matches.size(); ++i) {
     squares += square(std::min(state.matches[i].distance, options.max_distance)) +
-               square(1e-7 * state.lever());
+               square(1e-7 * state.radius());
     if (state.source.normals.empty()) continue;
     misses +=
         1e-4 + 1 - matched_normal(state, i).dot(state.pose.linear() * state.source.normals[i]);
@@ -129,7 +129,7 @@ using ScoredPoses = std::vector<std::pair<double, Pose>>;
 inline void add_rivals(IcpState& state, ScoredPoses found, IcpResult& result) {
   std::sort(found.begin(), found.end(),
             [](const auto& a, const auto& b) { return a.first < b.first; });
-  const double gap = std::max(0.1 * state.lever(), 5 * result.noise);
+  const double gap = std::max(0.1 * state.radius(), 5 * result.noise);
   std::vector<Pose> distinct{state.pose};
   std::vector<Alternative> rivals;
   for (const auto& entry : found) {

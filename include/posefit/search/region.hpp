@@ -1,12 +1,31 @@
 #pragma once
 
 #include <algorithm>
-#include <functional>
+#include <optional>
 #include <utility>
 
 #include "posefit/search/surface.hpp"
 
 namespace posefit {
+
+namespace detail {
+
+/// All within `margin` of a piece of surface or, without one, of a box.
+struct RegionQuery {
+  Eigen::Vector3d low;
+  Eigen::Vector3d high;
+  std::optional<SurfaceQuery> piece;
+  double margin = 0;
+
+  double distance(const Eigen::Vector3d& point) const {
+    if (piece) return std::max(piece->closest(point).distance - margin, 0.0);
+    Eigen::Vector3d gap;
+    for (int k = 0; k < 3; ++k) gap[k] = std::max({low[k] - point[k], point[k] - high[k], 0.0});
+    return std::max(gap.norm() - margin, 0.0);
+  }
+};
+
+}  // namespace detail
 
 /// The part of space, in a model's frame, that a probe can reach.
 class Region {
@@ -14,40 +33,35 @@ class Region {
   static Region ball(const Eigen::Vector3d& centre, double radius) {
     detail::require_finite("centre", centre);
     detail::require_positive("radius", radius);
-    return Region([=](const Eigen::Vector3d& point) {
-      return (detail::to_plain(point) - detail::to_plain(centre)).norm() - radius;
-    });
+    return Region({centre, centre, {}, radius});
   }
 
   static Region box(const Eigen::AlignedBox3d& box) {
-    const auto low = detail::to_plain(box.min());
-    const auto high = detail::to_plain(box.max());
     for (int k = 0; k < 3; ++k)
-      detail::require_positive("each side of box", std::min(high[k] - low[k], 1e300));
-    return Region([=](const Eigen::Vector3d& point) {
-      detail::plain::Vector3 gap;
-      for (int k = 0; k < 3; ++k) gap[k] = std::max({low[k] - point[k], point[k] - high[k], 0.0});
-      return gap.norm();
-    });
+      detail::require_positive("each side of box", std::min(box.max()[k] - box.min()[k], 1e300));
+    return Region({box.min(), box.max(), {}, 0});
   }
 
   /// All within `margin` of a piece of the model, given as a mesh or a cloud.
   static Region near(Surface piece, double margin) {
     detail::require_positive("margin", margin);
-    return Region([surface = std::move(piece), margin](const Eigen::Vector3d& point) {
-      return surface.closest(point).distance - margin;
-    });
+    Region region({{0, 0, 0}, {0, 0, 0}, static_cast<const detail::SurfaceQuery&>(piece), margin});
+    region.piece_ = std::move(piece);
+    return region;
   }
 
   /// How far outside the point lies; 0 inside.
-  double distance(const Eigen::Vector3d& point) const { return std::max(excess_(point), 0.0); }
-  bool contains(const Eigen::Vector3d& point) const { return excess_(point) <= 0; }
+  double distance(const Eigen::Vector3d& point) const { return query_.distance(point); }
+  bool contains(const Eigen::Vector3d& point) const { return distance(point) <= 0; }
+
+  /// For the library's own use.
+  operator const detail::RegionQuery&() const { return query_; }
 
  private:
-  explicit Region(std::function<double(const Eigen::Vector3d&)> excess)
-      : excess_(std::move(excess)) {}
+  explicit Region(detail::RegionQuery query) : query_(std::move(query)) {}
 
-  std::function<double(const Eigen::Vector3d&)> excess_;
+  detail::RegionQuery query_;
+  std::optional<Surface> piece_;  ///< It keeps alive what the query borrows.
 };
 
 }  // namespace posefit

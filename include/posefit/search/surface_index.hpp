@@ -22,7 +22,7 @@ struct NormalPreference {
   bool is_oriented = true;             ///< If not, either sign will do.
 
   double penalty(const Eigen::Vector3d& other) const {
-    const double cosine = detail::to_plain(normal).dot(detail::to_plain(other));
+    const double cosine = normal.dot(other);
     return weight * std::max(1 - (is_oriented ? cosine : std::abs(cosine)), 0.0);
   }
 };
@@ -59,14 +59,16 @@ class SurfaceIndex {
   std::optional<SurfaceHit> cast(const Eigen::Vector3d& origin, const Eigen::Vector3d& direction,
                                  double max_distance = kNoLimit) const {
     detail::require_finite("origin", origin);
-    detail::require_positive("the length of direction", detail::to_plain(direction).norm());
+    detail::require_positive("the length of direction", direction.norm());
     detail::require_non_negative("max_distance", max_distance);
-    const auto unit = detail::to_plain(direction).normalized();
+    const Eigen::Vector3d unit = direction.normalized();
     return hit_of(
         detail::kernels::cast_ray(tree_, arrays(), origin.data(), unit.data(), max_distance));
   }
 
  private:
+  friend class Surface;
+
   static constexpr double kNoLimit = std::numeric_limits<double>::infinity();
 
   detail::kernels::MeshArrays arrays() const {

@@ -4,16 +4,16 @@
 #include <array>
 #include <cmath>
 
-#include "posefit/core/detail/plain/random.hpp"
-#include "posefit/registration/detail/compiled.hpp"
+#include "posefit/core/random.hpp"
+#include "posefit/search/detail/surface_query.hpp"
 
-namespace posefit::detail::plain {
+namespace posefit::detail {
 
 /// The mean squared distance of noisy points from a surface, over σ². It is 1 for a plane, and less
 /// where noise carries a point nearer to another fold or wall. It is measured on each model.
 class Closeness {
  public:
-  Closeness(const Shape& surface, PointsView samples, PointsView normals, double size)
+  Closeness(const SurfaceQuery& surface, PointsView samples, PointsView normals, double size)
       : least_sigma_(size / 512) {
     constexpr std::size_t kCount = 1024;
     for (std::size_t level = 0; level < ratios_.size(); ++level) {
@@ -23,8 +23,8 @@ class Closeness {
       double expected = 0;
       for (std::size_t i = 0; i < std::min(kCount, samples.size()); ++i) {
         // Comparing with the same offset from the tangent plane cancels most of the sampling error.
-        const Vector3 offset = sigma * random.normal_vector();
-        found += square(surface.contact(samples[i] + offset).distance);
+        const Eigen::Vector3d offset = sigma * random.normal_vector();
+        found += square(surface.closest(samples[i] + offset).distance);
         expected += square(offset.dot(normals[i]));
       }
       ratios_[level] = std::clamp(found / expected, 0.5, 1.0);
@@ -33,7 +33,7 @@ class Closeness {
 
   double operator()(double sigma) const {
     const double place = std::clamp(std::log2(sigma / least_sigma_), 0.0,
-                                    static_cast<double>(ratios_.size()) - 1.001);
+                                    std::nextafter(static_cast<double>(ratios_.size()) - 1, 0));
     const auto below = static_cast<std::size_t>(place);
     return ratios_[below] + (place - std::floor(place)) * (ratios_[below + 1] - ratios_[below]);
   }
@@ -43,4 +43,4 @@ class Closeness {
   std::array<double, 7> ratios_{};
 };
 
-}  // namespace posefit::detail::plain
+}  // namespace posefit::detail

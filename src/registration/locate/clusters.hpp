@@ -6,7 +6,7 @@
 
 #include "registration/locate/refine.hpp"
 
-namespace posefit::detail::plain {
+namespace posefit::detail {
 
 /// Local best fits so close together that they count as one answer with a wider spread.
 struct Cluster {
@@ -18,7 +18,8 @@ struct Cluster {
 
 /// Poses that put the probes further apart than this are different answers.
 inline double rival_distance(const Problem& problem, double sigma) {
-  return std::max(0.1 * problem.lever(), std::min(5 * sigma, 0.2 * problem.lever()));
+  return std::max(kSameAnswer * problem.radius(),
+                  std::min(5 * sigma, 2 * kSameAnswer * problem.radius()));
 }
 
 /// Groups fits that are sorted by evidence. The likeliest cluster comes first.
@@ -44,4 +45,4 @@ inline std::vector<Cluster> cluster_fits(const Problem& problem,
   return clusters;
 }
 
-}  // namespace posefit::detail::plain
+}  // namespace posefit::detail

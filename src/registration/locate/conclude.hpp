@@ -7,19 +7,14 @@
 #include "registration/locate/misfit.hpp"
 #include "registration/locate/posterior.hpp"
 
-namespace posefit::detail::plain {
-
-// A pose is `ok` when its rivals together have no more than the rest of this probability.
-inline constexpr double kSure = 0.99;
-// With more points than this the posterior is close to Gaussian, and costly to sample.
-inline constexpr std::size_t kMostSampledPoints = 128;
+namespace posefit::detail {
 
 /// Fills in the pose, and what follows from it for each row.
 inline void place_result(const Problem& problem, const Pose& pose, const PointNoise& noise,
                          Registration& result) {
   const Placement placement = place_probes(problem, pose, problem.probes.points.size());
   result.T_target_source = problem.to_source(pose);
-  result.pivot = pose.translation;
+  result.covariance.pivot = pose.translation();
   for (const std::size_t probe : problem.probes.probe_of_row) {
     if (noise.is_stray(placement.contacts[probe].distance))
       result.outliers.push_back(result.residuals.size());
@@ -37,21 +32,23 @@ inline void place_result(const Problem& problem, const Pose& pose, const PointNo
 
 /// For many points. Where noise carries points to other folds of the surface, the cost rises more
 /// slowly than its tangent planes say, so its true curvature is measured along each axis.
-inline Matrix6 sandwich_covariance(const Problem& problem, const Hypothesis& fit) {
+inline Matrix6d sandwich_covariance(const Problem& problem, const Hypothesis& fit) {
   const Cholesky<6> factor(fit.information);
   const Refiner refiner(problem, std::min<std::size_t>(fit.contacts.size(), 1024));
-  const auto cost_at = [&](const Vector6& motion) {
-    return refiner.linearize(refiner.place(moved(fit.pose, motion, fit.pose.translation)),
+  const auto cost_at = [&](const Vector6d& motion) {
+    return refiner.linearize(refiner.place(moved(fit.pose, motion, fit.pose.translation())),
                              fit.noise, fit.normal_noise);
   };
-  const MotionEquations centre = cost_at(Vector6{});
-  Matrix6 covariance{};
+  const NormalEquations<6> centre = cost_at(Vector6d::Zero());
+  Matrix6d covariance = Matrix6d::Zero();
   for (int axis = 0; axis < 6; ++axis) {
-    const Vector6 deviation = factor.solve_upper(Matrix6::Identity().column(axis));
-    const Vector6 step = 0.5 * std::sqrt(fit.inliers) * deviation;  // It moves the points by σ / 2.
+    const Vector6d deviation = factor.solve_upper(Vector6d::Unit(axis));
+    const Vector6d step =
+        0.5 * std::sqrt(fit.inliers) * deviation;  // It moves the points by σ / 2.
     const double rise = cost_at(step).cost + cost_at(-step).cost - 2 * centre.cost;
-    const double share = std::clamp(rise / step.dot(centre.hessian * step), 0.25, 1.0);
-    add_outer(covariance, deviation, deviation / (share * share));
+    const double share =
+        std::clamp(rise / step.dot(centre.hessian * step), kLeastCurvatureShare, 1.0);
+    covariance += deviation * deviation.transpose() / square(share);
   }
   return covariance;
 }
@@ -68,14 +65,14 @@ inline Posterior posterior_of(const Problem& problem, const Cluster& cluster) {
 }
 
 inline std::string percent_text(double probability) {
-  return short_text(100 * probability, probability > 0.99 ? 3 : 2) + "%";
+  return short_text(100 * probability, probability > kSure ? 3 : 2) + "%";
 }
 
 /// Lists the rivals, down to the last thousandth of the probability.
 inline void list_rivals(const Problem& problem, const std::vector<Cluster>& clusters,
                         Registration& result) {
   double left = 1 - clusters.front().probability;
-  for (std::size_t i = 1; i < clusters.size() && left > 5e-4; ++i) {
+  for (std::size_t i = 1; i < clusters.size() && left > kUnlistedShare; ++i) {
     result.alternatives.push_back(
         {problem.to_source(clusters[i].leader().pose), clusters[i].probability});
     left -= clusters[i].probability;
@@ -92,15 +89,15 @@ inline Verdict judge(const Problem& problem, const SearchOutcome& search, const 
       problem.beyond_range(fit.pose) > rival_distance(problem, fit.noise.sigma())) {
     return {Status::poor_fit,
             "The pose that fits is outside the given range: it is turned " +
-                short_text(degrees(angle_between(fit.pose.rotation, problem.init->rotation))) +
+                short_text(degrees(angle_between(fit.pose.linear(), problem.init->linear()))) +
                 " degrees and moved " +
-                short_text((fit.pose.translation - problem.init->translation).norm()) +
+                short_text((fit.pose.translation() - problem.init->translation()).norm()) +
                 " from the guess."};
   }
   if (!result.free_motions.empty()) {
     return {Status::degenerate, free_motion_message(result.free_motions) + units};
   }
-  if (best.probability < kSure || fit.inliers < 6.5) {
+  if (best.probability < kSure || fit.inliers < 7 - 0.5) {
     const std::string rivals = result.alternatives.empty()
                                    ? "Other poses may fit as well."
                                    : counted(result.alternatives.size() + 1, "pose") +
@@ -120,10 +117,10 @@ inline Verdict judge(const Problem& problem, const SearchOutcome& search, const 
 inline Registration conclude(const Problem& problem, const SearchOutcome& search) {
   const std::vector<Cluster> clusters = cluster_fits(problem, search.fits);
   const Hypothesis& fit = clusters.front().leader();
-  Touches touches{problem.model.surface, {}, {}, fit.noise.sigma(), problem.lever()};
+  Touches touches{problem.model.surface, {}, {}, fit.noise.sigma(), problem.radius()};
   for (std::size_t i = 0; i < std::min(fit.contacts.size(), Touches::kMostPoints); ++i) {
     touches.points.push_back(problem.probes.points[i]);
-    touches.beliefs.push_back(fit.noise.belief(fit.contacts[i].distance));
+    touches.weights.push_back(fit.noise.inlier_probability(fit.contacts[i].distance));
   }
 
   Registration result;
@@ -134,11 +131,11 @@ inline Registration conclude(const Problem& problem, const SearchOutcome& search
     list_rivals(problem, clusters, result);
   }
   // Sliding over facets lifts the probes a little, which must not make strays of them.
-  const double slack = modes.empty() || !problem.init ? 0 : 0.01 * problem.lever();
+  const double slack = modes.empty() || !problem.init ? 0 : kFacetSlack * problem.radius();
   const PointNoise noise(std::max(posterior.sigma, slack), fit.noise.stray_share(), problem.size());
   place_result(problem, posterior.mean, noise, result);
-  result.covariance = posterior.covariance;
-  result.free_motions = add_free_motions(modes, problem.lever(), result.pivot, result.covariance);
+  result.covariance.matrix = posterior.covariance;
+  result.free_motions = add_free_motions(modes, problem.radius(), result.covariance);
   result.noise = posterior.sigma;
   static_cast<Verdict&>(result) = judge(problem, search, clusters.front(), result);
   if (result.status != Status::ambiguous) result.alternatives.clear();
@@ -148,15 +145,16 @@ inline Registration conclude(const Problem& problem, const SearchOutcome& search
 
 /// The answer for under six points: the guess or, without one, the points at the model's centre.
 inline Registration too_few_points(const Problem& problem) {
-  const Pose unturned{problem.probes.T_source_probes.rotation, problem.model.moments.centroid};
+  const Pose unturned =
+      make_pose(problem.probes.T_source_probes.linear(), problem.model.moments.centroid);
   Registration result;
   place_result(problem, problem.init.value_or(unturned),
-               PointNoise(problem.size(), PointNoise::kUsualStrayShare, problem.size()), result);
-  for (int i = 0; i < 6; ++i) result.covariance(i, i) = 1 / problem.prior_precision()[i];
+               PointNoise(problem.size(), kUsualStrayShare, problem.size()), result);
+  add_diagonal(result.covariance.matrix, 1, square(problem.size()));
   result.noise = problem.options.noise.value_or(0);
   result.message = "A pose needs 6 distinct points or more, and about 20 to be sure; this has " +
                    std::to_string(problem.probes.points.size()) + ".";
   return result;
 }
 
-}  // namespace posefit::detail::plain
+}  // namespace posefit::detail

@@ -7,20 +7,25 @@
 #include "kernels/field_descent.hpp"
 #include "kernels/packed_plane.hpp"
 #include "posefit/core/detail/parallel.hpp"
-#include "posefit/search/detail/shape.hpp"
+#include "posefit/search/detail/surface_query.hpp"
 
-namespace posefit::detail::plain {
+namespace posefit::detail {
+
+using Eigen::Matrix3d;
+using Eigen::Quaterniond;
+using Eigen::Vector3d;
 
 /// A grid in which each cell holds the nearest tangent plane of a surface: an approximate distance
 /// and its gradient for one memory access.
 class DistanceField {
  public:
-  DistanceField(const Shape& surface, const Vector3& low, const Vector3& high, int threads) {
-    const Vector3 sides = high - low;
+  DistanceField(const SurfaceQuery& surface, const Vector3d& low, const Vector3d& high,
+                int threads) {
+    const Vector3d sides = high - low;
     const auto cells_along = [&](int axis) {
       return std::ceil(sides[axis] / cell_) + 2 * kMargin + 1;
     };
-    cell_ = std::max({sides[0], sides[1], sides[2]}) / 1000;
+    cell_ = sides.maxCoeff() / 1000;
     while (cells_along(0) * cells_along(1) * cells_along(2) > kMostCells) cell_ *= 1.01;
     Cell blocks;
     for (int axis = 0; axis < 3; ++axis) {
@@ -39,8 +44,8 @@ class DistanceField {
   }
 
   double cell_size() const { return cell_; }
-  Vector3 to_cells(const Vector3& point) const { return (point - origin_) / cell_; }
-  Vector3 from_cells(const Vector3& cells) const { return origin_ + cell_ * cells; }
+  Vector3d to_cells(const Vector3d& point) const { return (point - origin_) / cell_; }
+  Vector3d from_cells(const Vector3d& cells) const { return origin_ + cell_ * cells; }
   kernels::FieldArrays arrays() const { return {cells_.data(), size_}; }
 
  private:
@@ -49,17 +54,18 @@ class DistanceField {
   static constexpr double kMostCells = 1 << 18;  // One megabyte, which stays in a core's own cache.
   static constexpr int kMargin = 3;
   static constexpr int kBlock = 4;
+  static constexpr double kNearSides = 1.5;  // Nearer than this, one plane is too rough for a cube.
 
   static std::size_t count_of(const Cell& size) { return std::size_t(size[0]) * size[1] * size[2]; }
 
   /// Fills a cube of cells. Far from the surface, one query's plane serves the whole cube.
-  void fill(const Shape& surface, const Cell& first, int side) {
+  void fill(const SurfaceQuery& surface, const Cell& first, int side) {
     if (first[0] >= size_[0] || first[1] >= size_[1] || first[2] >= size_[2]) return;
     const double middle = 0.5 * (side - 1);
-    const Vector3 centre{first[0] + middle, first[1] + middle, first[2] + middle};
-    const Contact contact = surface.contact(from_cells(centre));
+    const Vector3d centre{first[0] + middle, first[1] + middle, first[2] + middle};
+    const Contact contact = surface.closest(from_cells(centre));
     const double distance = contact.distance / cell_;
-    if (side > 1 && distance < 1.5 * side) {
+    if (side > 1 && distance < kNearSides * side) {
       const int half = side / 2;
       for (int i = 0; i < 8; ++i)
         fill(surface,
@@ -70,7 +76,7 @@ class DistanceField {
       for (int y = first[1]; y < std::min(first[1] + side, size_[1]); ++y) {
         for (int x = first[0]; x < std::min(first[0] + side, size_[0]); ++x) {
           const double here =
-              distance + contact.away.dot(Vector3{double(x), double(y), double(z)} - centre);
+              distance + contact.away.dot(Vector3d{double(x), double(y), double(z)} - centre);
           const int index = (z * size_[1] + y) * size_[0] + x;
           cells_[static_cast<std::size_t>(index)] = kernels::pack_plane(contact.away.data(), here);
         }
@@ -78,10 +84,10 @@ class DistanceField {
     }
   }
 
-  Vector3 origin_{};
+  Vector3d origin_;
   Cell size_{};
   double cell_;
   std::vector<std::int32_t> cells_;
 };
 
-}  // namespace posefit::detail::plain
+}  // namespace posefit::detail

@@ -7,12 +7,12 @@
 
 #include "registration/locate/seeds.hpp"
 
-namespace posefit::detail::plain {
+namespace posefit::detail {
 
 class FieldSearch {
  public:
   explicit FieldSearch(const Problem& problem)
-      : problem_(problem), field_(problem.model.field), lever_(to_cells(problem.lever())) {
+      : problem_(problem), field_(problem.model.field), radius_(to_cells(problem.radius())) {
     const Probes& probes = problem.probes;
     for (std::size_t i = 0; i < std::min(probes.plausible, kernels::kMostFieldPoints); ++i) {
       for (int axis = 0; axis < 3; ++axis) {
@@ -26,13 +26,13 @@ class FieldSearch {
   /// The best of the minima that far-flung seeds lead to.
   std::vector<FieldPose> explore(std::vector<FieldPose> poses) const {
     const float fine = fine_scale();
-    const float coarse = std::max(fine, 0.3F * lever_);
+    const float coarse = std::max(fine, kCoarseScale * radius_);
     const float middle = std::sqrt(fine * coarse);
-    descend(poses, {3, coarse, middle, 0.01F});
+    descend(poses, {3, coarse, middle, kFirstDamping});
     keep_best(poses, poses.size() / 4);
-    descend(poses, {4, middle, fine, 0.003F});
+    descend(poses, {4, middle, fine, kDamping});
     keep_best(poses, poses.size() / 4);
-    descend(poses, {6, fine, fine, 0.003F});
+    descend(poses, {6, fine, fine, kDamping});
     keep_best(poses, poses.size() / 2);
     return poses;
   }
@@ -40,9 +40,9 @@ class FieldSearch {
   /// The minima that seeds near a good pose lead to.
   std::vector<FieldPose> settle(std::vector<FieldPose> poses) const {
     const float fine = fine_scale();
-    descend(poses, {5, 2 * fine, fine, 0.003F});
+    descend(poses, {5, 2 * fine, fine, kDamping});
     keep_best(poses, poses.size() / 2);
-    descend(poses, {5, fine, fine, 0.003F});
+    descend(poses, {5, fine, fine, kDamping});
     return poses;
   }
 
@@ -54,10 +54,10 @@ class FieldSearch {
     for (std::size_t i = 0; i < poses.size() && chosen.size() < count; ++i) {
       const Pose pose = to_pose(poses[i]);
       const auto is_close = [&](const Pose& other) {
-        return (pose.translation - other.translation).squared_norm() < gap * gap &&
+        return (pose.translation() - other.translation()).squaredNorm() < gap * gap &&
                problem_.distance(pose, other) < gap;
       };
-      if (std::isfinite(pose.rotation.trace() + pose.translation.squared_norm()) &&
+      if (std::isfinite(pose.linear().trace() + pose.translation().squaredNorm()) &&
           std::none_of(chosen.begin(), chosen.end(), is_close) &&
           std::none_of(known.begin(), known.end(), is_close)) {
         chosen.push_back(pose);
@@ -80,26 +80,26 @@ class FieldSearch {
 
   /// The loss's last scale: no finer than the field is good to, nor than the noise.
   float fine_scale() const {
-    return std::max(0.6F, to_cells(2 * problem_.options.noise.value_or(0)));
+    return std::max(kFineScale, to_cells(2 * problem_.options.noise.value_or(0)));
   }
 
   void descend(std::vector<FieldPose>& poses, const kernels::Descent& descent) const {
     const kernels::FieldPoints points{points_.data(), normals_.empty() ? nullptr : normals_.data(),
-                                      points_.size() / 3, lever_};
+                                      points_.size() / 3, radius_};
     kernels::descend(field_.arrays(), points, descent, poses.data(), poses.size());
   }
 
   Pose to_pose(const FieldPose& pose) const {
     const auto [x, y, z, w] = pose.rotation;
-    return {Quaternion{{x, y, z}, w}.normalized().matrix(),
-            field_.from_cells({pose.position[0], pose.position[1], pose.position[2]})};
+    return make_pose(Quaterniond(w, x, y, z).normalized().matrix(),
+                     field_.from_cells({pose.position[0], pose.position[1], pose.position[2]}));
   }
 
   const Problem& problem_;
   const DistanceField& field_;
-  float lever_;
+  float radius_;
   std::vector<float> points_;
   std::vector<float> normals_;
 };
 
-}  // namespace posefit::detail::plain
+}  // namespace posefit::detail

@@ -10,19 +10,19 @@
 #include "posefit/core/statistics.hpp"
 #include "registration/locate/pose_search.hpp"
 
-namespace posefit::detail::plain {
+namespace posefit::detail {
 
 /// Advice for points whose RMS radius is `ratio` times the model's; empty if that is no surprise.
 inline std::string unit_advice(double ratio) {
-  if (ratio > 0.13 && ratio < 2.5) return {};
+  if (ratio > kUsualSpread[0] && ratio < kUsualSpread[1]) return {};
   constexpr std::array<std::pair<double, const char*>, 4> kMixUps{
       {{1000, "metres against millimetres"},
        {100, "metres against centimetres"},
        {25.4, "inches against millimetres"},
        {10, "centimetres against millimetres"}}};
-  // Probes usually reach a little less far than the model does.
   const auto mismatch = [&](const auto& mix_up) {
-    return std::abs(std::abs(std::log(std::max(ratio, 1e-300) / 0.8)) - std::log(mix_up.first));
+    return std::abs(std::abs(std::log(std::max(ratio, 1e-300) / kTypicalSpread)) -
+                    std::log(mix_up.first));
   };
   const auto likeliest =
       *std::min_element(kMixUps.begin(), kMixUps.end(),
@@ -41,14 +41,14 @@ inline std::string unit_advice(double ratio) {
 inline double gain_over_cloud(const Problem& problem, const Hypothesis& fit) {
   const auto count = static_cast<double>(fit.contacts.size());
   const Cholesky<3> cloud(problem.probes.moments.covariance +
-                          square(fit.noise.sigma()) * Matrix3::Identity());
+                          square(fit.noise.sigma()) * Matrix3d::Identity());
   const double of_cloud = -count / 2 * (3 * std::log(2 * kPi) + 3 + cloud.log_determinant());
   // The touches are spread over the part of the surface that lies within their reach.
-  const PointsView samples = problem.model.samples;
+  const PointsView samples = problem.model.samples.points;
   const Pose T_probes_target = fit.pose.inverse();
   double within = 1;
   for (std::size_t i = 0; i < samples.size(); i += 8) {
-    within += cloud.solve_lower(T_probes_target * samples[i]).squared_norm() < 9 ? 8 : 0;
+    within += cloud.solve_lower(T_probes_target * samples[i]).squaredNorm() < 9 ? 8 : 0;
   }
   const double area = problem.model.area * within / static_cast<double>(samples.size());
   double of_model = -count * std::log(area);
@@ -66,23 +66,25 @@ inline std::string misfit(const Problem& problem, const SearchOutcome& search,
   const double spread = problem.probes.moments.spread();
   const double sigma = fit.noise.sigma();
   const std::string other_object = " The points may be from another object";
-  if (!problem.init && spread < 0.015 * problem.size())
+  if (!problem.init && spread < kLeastSpread * problem.size())
     return "The points lie too close together to mark any place on the model.";
-  if (fit.inliers < std::max(0.65 * count, 5.5)) {
+  if (fit.inliers < std::max(kLeastInlierShare * count, 6 - 0.5)) {
     return "Only " + short_text(std::round(fit.inliers)) + " of " +
            counted(problem.probes.points.size(), "point") + " can be brought onto the surface." +
            other_object + (problem.options.noise ? ", or noisier than stated." : ".");
   }
   if (problem.options.noise) {
-    const double spare = std::max(fit.inliers - 6, 1.0);
+    const double degrees_of_freedom = std::max(fit.inliers - 6, 1.0);
     double chi_squared = 0;
     for (const Contact& contact : fit.contacts)
-      chi_squared += fit.noise.belief(contact.distance) * square(contact.distance / sigma);
-    const bool is_wider = exceeds_stated_noise(chi_squared, spare);
+      chi_squared +=
+          fit.noise.inlier_probability(contact.distance) * square(contact.distance / sigma);
+    const bool is_wider = exceeds_stated_noise(chi_squared, degrees_of_freedom);
     const bool has_strays = count - fit.inliers > 0.5;
-    const bool stands_out = search.lead_over_noisier > (has_strays ? 7 : 3) &&
-                            std::min(search.lead, 8.0) + gain_over_cloud(problem, fit) > 1;
-    if (!is_wider && (stands_out || (!has_strays && count < 12))) return {};
+    const bool stands_out =
+        search.lead_over_noisier > (has_strays ? kLeadOverNoisierWithStrays : kLeadOverNoisier) &&
+        std::min(search.lead, kMostCountedLead) + gain_over_cloud(problem, fit) > 1;
+    if (!is_wider && (stands_out || (!has_strays && count < kFewPoints))) return {};
     if (!is_wider && !has_strays) {
       return "The points fit, but at this noise those of another object could as well. Touch more.";
     }
@@ -90,7 +92,8 @@ inline std::string misfit(const Problem& problem, const SearchOutcome& search,
            other_object + ", or noisier than stated.";
   }
   // With the noise unknown, a loose fit is believed only if it is far better than any other.
-  if (sigma > 0.15 * spread || (sigma > 0.03 * spread && !search.is_decided() && count >= 12)) {
+  if (sigma > kHopelessSigma * spread ||
+      (sigma > kLooseSigma * spread && !search.is_decided() && count >= kFewPoints)) {
     return "The best pose leaves the points " + short_text(sigma, 2) +
            " from the surface, which a wrong pose could do as well." + other_object +
            "; if they really are that noisy, state the noise.";
@@ -98,4 +101,4 @@ inline std::string misfit(const Problem& problem, const SearchOutcome& search,
   return {};
 }
 
-}  // namespace posefit::detail::plain
+}  // namespace posefit::detail

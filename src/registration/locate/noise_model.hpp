@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "posefit/core/detail/plain/matrix.hpp"
+#include "registration/locate/problem.hpp"
 
-namespace posefit::detail::plain {
+namespace posefit::detail {
 
 /// A residual's negative log density, and its weight in reweighted least squares.
 struct Term {
@@ -18,17 +18,13 @@ struct Term {
 
 class PointNoise {
  public:
-  /// The share of strays expected beforehand, and how many points that belief is worth.
-  static constexpr double kUsualStrayShare = 0.03;
-  static constexpr double kPriorPoints = 15;
-
   PointNoise() = default;
   PointNoise(double sigma, double stray_share, double model_size)
       : sigma_(sigma),
         stray_share_(stray_share),
         precision_(1 / (sigma * sigma)),
         peak_((1 - stray_share) / (std::sqrt(2 * kPi) * sigma)),
-        stray_scale_(std::max(0.05 * model_size, 6 * sigma)) {}
+        stray_scale_(std::max(kStrayScale * model_size, kStrayScaleSigmas * sigma)) {}
 
   double sigma() const { return sigma_; }
   double stray_share() const { return stray_share_; }
@@ -36,13 +32,13 @@ class PointNoise {
   double stray_scale() const { return stray_scale_; }
 
   /// The probability that a point at this distance is no stray.
-  double belief(double distance) const {
+  double inlier_probability(double distance) const {
     const double inlier = inlier_density(distance);
     return inlier / (inlier + stray_density(distance));
   }
 
   /// Whether the odds are long enough to name the point to the user.
-  bool is_stray(double distance) const { return belief(distance) < 0.05; }
+  bool is_stray(double distance) const { return inlier_probability(distance) < kNamedStray; }
 
   Term operator()(double distance) const {
     const double inlier = inlier_density(distance);
@@ -54,8 +50,8 @@ class PointNoise {
 
   /// The log of the beta prior on the share of strays, in log-odds and up to a constant.
   double log_prior() const {
-    return kPriorPoints * (kUsualStrayShare * std::log(stray_share_) +
-                           (1 - kUsualStrayShare) * std::log1p(-stray_share_));
+    return kStrayPriorPoints * (kUsualStrayShare * std::log(stray_share_) +
+                                (1 - kUsualStrayShare) * std::log1p(-stray_share_));
   }
 
  private:
@@ -80,7 +76,7 @@ struct NormalNoise {
   double sigma = 0.3;  ///< Radians per axis.
 
   /// The squared chord between two unit normals, whichever way each points.
-  static double squared_chord(const Vector3& a, const Vector3& b) {
+  static double squared_chord(const Vector3d& a, const Vector3d& b) {
     return std::max(2 - 2 * std::abs(a.dot(b)), 0.0);
   }
 
@@ -95,4 +91,4 @@ struct NormalNoise {
   }
 };
 
-}  // namespace posefit::detail::plain
+}  // namespace posefit::detail

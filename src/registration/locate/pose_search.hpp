@@ -10,7 +10,13 @@
 #include "registration/locate/field_search.hpp"
 #include "registration/locate/refine.hpp"
 
-namespace posefit::detail::plain {
+namespace posefit::detail {
+
+/// What a search knows from the one before it, which had a point less.
+struct SearchHistory {
+  std::vector<Pose> survivors;  ///< The likeliest first.
+  bool was_decided = false;
+};
 
 struct SearchOutcome {
   std::vector<Hypothesis> fits;  ///< The local best fits that matter, the likeliest first.
@@ -19,9 +25,7 @@ struct SearchOutcome {
   double lead_over_noisier = 0;
   std::vector<Pose> survivors;  ///< From `resume`: distinct good minima, as T_target_source.
 
-  /// Among wrong poses, the best beats the next by odds of K in about one case of K.
-  static bool decides(double log_odds) { return log_odds > std::log(1e4); }
-  bool is_decided() const { return decides(lead); }
+  bool is_decided() const { return lead > kDecisiveLead; }
 };
 
 class PoseSearch {
@@ -38,7 +42,7 @@ class PoseSearch {
     for (std::size_t round = 0; round < kRounds; ++round, blocks *= 3) {
       explore(blocks, kCandidates * (round + 1));
       shake_leader();
-      if (SearchOutcome::decides(lead_over_any()) || is_plainly_ambiguous(round)) break;
+      if (lead_over_any() > kDecisiveLead || is_plainly_ambiguous(round)) break;
     }
     return finish();
   }
@@ -52,13 +56,13 @@ class PoseSearch {
     for (const Pose& survivor : history.survivors) {
       const Pose pose = survivor * problem_.probes.T_source_probes;
       if (starts.size() < kCandidates / 4) starts.push_back(pose);
-      survivors.push_back(field_pose(quaternion_of(pose.rotation),
-                                     problem_.model.field.to_cells(pose.translation)));
+      survivors.push_back(field_pose(Quaterniond(Matrix3d(pose.linear())),
+                                     problem_.model.field.to_cells(pose.translation())));
     }
     if (!starts.empty()) add_starts(starts);
     explore(history.was_decided ? 1 : 3, history.was_decided ? kCandidates / 2 : kCandidates,
             field_.settle(std::move(survivors)));
-    if (lead_over_any() > std::log(10)) shake_leader();
+    if (lead_over_any() > kPromisingLead) shake_leader();
 
     SearchOutcome outcome = finish();
     for (const Hypothesis& fit : outcome.fits) outcome.survivors.push_back(fit.pose);
@@ -75,8 +79,8 @@ class PoseSearch {
   static constexpr std::size_t kBlockSeeds = 2048;
   static constexpr std::size_t kCandidates = 16;  // Fitted exactly in the first round.
   static constexpr std::size_t kSurvivors = 400;
-  // In log evidence: a fit this far behind the best cannot matter.
-  static constexpr double kHopeless = 15;
+  static constexpr double kLeastShake =
+      1.5;  // In standard deviations; less comes back to the leader.
 
   SearchOutcome finish() {
     SearchOutcome outcome{{}, lead_over_any(), lead_over_noisier(), {}};
@@ -119,17 +123,17 @@ class PoseSearch {
   /// A good minimum often has a better one beside it, so the best are shaken before any is refined.
   void add_minima(std::vector<FieldPose> minima, std::size_t candidates) {
     const std::vector<Pose> leaders =
-        field_.best_distinct(minima, candidates / 2, 0.15 * problem_.lever(), {});
+        field_.best_distinct(minima, candidates / 2, kLeaderGap * problem_.radius(), {});
     const std::vector<FieldPose> shaken =
         gather(leaders.size(), [&](std::size_t i, Random& random) {
-          const PoseRange range{0.5, 0.25 * problem_.lever()};
+          const PoseRange range{kShakeAngle, kShakeDistance * problem_.radius()};
           return field_.settle(nearby_seeds(problem_, leaders[i], range, 128, random));
         });
     minima.insert(minima.end(), shaken.begin(), shaken.end());
     if (keeps_minima_) minima_.insert(minima_.end(), minima.begin(), minima.end());
-    std::vector<Pose> starts = field_.best_distinct(minima, candidates - 1, 0.5 * cell_, tried_);
+    std::vector<Pose> starts = field_.best_distinct(minima, candidates - 1, cell_ / 2, tried_);
     // These may all lie in one valley, and the leader must be measured against other valleys too.
-    const double gap = 0.4 * problem_.lever();
+    const double gap = kOtherValley * problem_.radius();
     const auto is_far = [&](const Pose& pose) {
       return problem_.distance(pose, starts.front()) > gap;
     };
@@ -149,11 +153,11 @@ class PoseSearch {
       Random random(problem_.options.seed, streams_++);
       std::vector<Pose> starts{leader.pose};
       for (int i = 0; i < 12; ++i) {
-        const Vector6 motion = factor.solve_upper(random.normal_vector<6>());
-        const double reach = turn_of(motion).norm() * problem_.lever() + shift_of(motion).norm();
+        const Vector6d motion = factor.solve_upper(random.normal_vector<6>());
+        const double reach = turn_of(motion).norm() * problem_.radius() + shift_of(motion).norm();
         const double wanted = cell_ * std::pow(2.0, i % 3 - 1);
-        starts.push_back(
-            moved(leader.pose, std::max(wanted / reach, 1.5) * motion, leader.pose.translation));
+        starts.push_back(moved(leader.pose, std::max(wanted / reach, kLeastShake) * motion,
+                               leader.pose.translation()));
       }
       add_starts(starts, true);
       if (found_.front().log_evidence < leader.log_evidence + 1) return;
@@ -187,11 +191,11 @@ class PoseSearch {
     for (const auto& entry : order) {
       Hypothesis& fit = found_[entry.second];
       const auto is_same = [&](const Hypothesis& better) {
-        if ((better.pose.translation - fit.pose.translation).norm() > problem_.lever())
+        if ((better.pose.translation() - fit.pose.translation()).norm() > problem_.radius())
           return false;
-        const Vector6 motion = motion_between(better.pose, fit.pose, better.pose.translation);
-        return motion.dot(better.information * motion) < 2 &&
-               problem_.distance(better.pose, fit.pose) < 0.1 * problem_.size();
+        const Vector6d motion = motion_between(better.pose, fit.pose, better.pose.translation());
+        return motion.dot(better.information * motion) < kSameFit &&
+               problem_.distance(better.pose, fit.pose) < kLongestBasin * problem_.size();
       };
       if (std::none_of(ranked.begin(), ranked.end(), is_same)) ranked.push_back(std::move(fit));
     }
@@ -199,17 +203,15 @@ class PoseSearch {
   }
 
   /// The log odds of the leader against the best of the fits far from it, as `score` rates those.
-  /// Odds grow with the number of points, and so do those that a slight mismatch of shape gives, so
-  /// they are scaled to 20 points.
   template <class Score>
   double lead(const Score& score) const {
     const Hypothesis& leader = found_.front();
     double least = std::numeric_limits<double>::infinity();
     for (const Hypothesis& other : found_) {
-      if (problem_.distance(other.pose, leader.pose) < 0.25 * problem_.lever()) continue;
+      if (problem_.distance(other.pose, leader.pose) < kElsewhere * problem_.radius()) continue;
       least = std::min(least, leader.log_evidence - score(other));
     }
-    return least * std::min(1.0, 20 / static_cast<double>(leader.contacts.size()));
+    return least * std::min(1.0, kLeadPoints / static_cast<double>(leader.contacts.size()));
   }
 
   double lead_over_noisier() const {
@@ -228,8 +230,8 @@ class PoseSearch {
   /// With a few points, more search would only lengthen the list of rivals.
   bool is_plainly_ambiguous(std::size_t round) const {
     const std::size_t count = problem_.probes.points.size();
-    return count < 12 && round >= (count < 8 ? 2 : 1) &&
-           lead([](const Hypothesis& fit) { return fit.log_evidence; }) < std::log(100);
+    return count < kFewPoints && round >= (count < 8 ? 2 : 1) &&
+           lead([](const Hypothesis& fit) { return fit.log_evidence; }) < kClearLead;
   }
 
   /// Brings in the rest of a large set in stages, for the fits that are still in the running.
@@ -259,4 +261,4 @@ class PoseSearch {
   std::vector<Hypothesis> found_;
 };
 
-}  // namespace posefit::detail::plain
+}  // namespace posefit::detail

@@ -1,8 +1,9 @@
 // Samples the posterior of the pose and of σ around one cluster of fits. The curvature at a single
 // fit is overconfident, since the surface bends and other minima lie close by.
 //
-// The sampler is Metropolis with differential-evolution steps: a step is the difference of two
-// earlier samples, so steps take the posterior's shape, and a full-length one hops between minima.
+// The sampler is Metropolis with differential-evolution steps (ter Braak and Vrugt, 2008): a step
+// is the difference of two earlier samples, so steps take the posterior's shape, and a full-length
+// one hops between minima.
 #pragma once
 
 #include <algorithm>
@@ -14,11 +15,11 @@
 #include "posefit/core/statistics.hpp"
 #include "registration/locate/clusters.hpp"
 
-namespace posefit::detail::plain {
+namespace posefit::detail {
 
 struct Posterior {
   Pose mean;
-  Matrix6 covariance{};  ///< About the mean's translation.
+  Matrix6d covariance = Matrix6d::Zero();  ///< About the mean's translation.
   double sigma = 0;
 };
 
@@ -31,17 +32,17 @@ class PosteriorSampler {
         random_(problem.options.seed, ~0ULL) {
     const Hypothesis& leader = cluster.leader();
     if (problem.init) reference_from_guess_ = problem.from_init(reference_);
-    const Matrix6 covariance = Cholesky<6>(leader.information).inverse();
+    const Matrix6d covariance = Cholesky<6>(leader.information).inverse();
     const double play =
-        std::sqrt(covariance(0, 0) + covariance(1, 1) + covariance(2, 2)) * problem.lever();
+        std::sqrt(covariance(0, 0) + covariance(1, 1) + covariance(2, 2)) * problem.radius();
     // Cells must be small beside the noise, yet a loose pose must not reach too many of them.
-    cell_ = std::max(1.5 * leader.noise.sigma(),
-                     std::min(0.25 * play, problem.model.field.cell_size()));
+    cell_ = std::max(kLocalCell * leader.noise.sigma(),
+                     std::min(play / 4, problem.model.field.cell_size()));
 
     for (std::size_t i = 0; i < leader.contacts.size(); ++i) {
-      append(reference_.rotation * problem.probes.points[i] / cell_, grids_.arms);
+      append(reference_.linear() * problem.probes.points[i] / cell_, grids_.arms);
       if (problem.probes.normals.empty() || leaves_out_normals()) continue;
-      append(reference_.rotation * problem.probes.normals[i], grids_.normals);
+      append(reference_.linear() * problem.probes.normals[i], grids_.normals);
     }
     grids_.slots.resize(leader.contacts.size() << kernels::LocalGrids::kSlotBits);
     grids_.stray_odds =
@@ -55,7 +56,7 @@ class PosteriorSampler {
     if (!problem.options.noise)
       grids_.sigma_prior = {static_cast<float>(tilt),
                             static_cast<float>(problem.sigma_knee() / cell_),
-                            static_cast<float>(cell_ / (0.3 * problem.size()))};
+                            static_cast<float>(cell_ / (kLargestSigma * problem.size()))};
     for (float& threshold : thresholds_)
       threshold = static_cast<float>(std::log(1 - random_.uniform()));
   }
@@ -67,11 +68,9 @@ class PosteriorSampler {
       std::copy_n(samples[row].begin(), kChains, states_[row].begin());
     evaluate(states_, densities_);
 
-    // Beside likely rivals, the spread of one pose hardly matters.
-    if (cluster_.probability < 0.9) return summarize(walk(walk(samples, 32), 64));
-    // Short walks adapt the steps, and a long one is kept. A wide posterior bends, and mixes
-    // slowly.
-    const int effort = cluster_.leader().noise.sigma() > 0.015 * problem_.size() ? 2 : 1;
+    if (cluster_.probability < kWorthSampling) return summarize(walk(walk(samples, 32), 64));
+    // Short walks adapt the steps, and a long one is kept.
+    const int effort = cluster_.leader().noise.sigma() > kWideSigma * problem_.size() ? 2 : 1;
     for (int stage = 0; stage < 2 * effort; ++stage) samples = walk(samples, 80);
     return summarize(walk(samples, 288 * effort));
   }
@@ -82,22 +81,22 @@ class PosteriorSampler {
   static constexpr std::size_t kSigmaRow = 6;
   using Samples = std::array<std::vector<float>, kRows>;
 
-  static void append(const Vector3& vector, std::vector<float>& floats) {
-    for (const double value : vector.values)
+  static void append(const Vector3d& vector, std::vector<float>& floats) {
+    for (const double value : vector)
       floats.push_back(static_cast<float>(std::clamp(value, -1e12, 1e12)));
   }
 
   /// Normals jump from facet to facet, which makes a landscape of false peaks. Where the positions
   /// alone fix the pose, the uncertainty is taken from them.
   bool leaves_out_normals() const {
-    return !problem_.probes.normals.empty() && cluster_.leader().inliers > 11;
+    return !problem_.probes.normals.empty() && cluster_.leader().inliers > kFewPoints - 1;
   }
 
   static kernels::LocalCell measure(const void* context, std::size_t probe, const float* offset) {
     const auto& self = *static_cast<const PosteriorSampler*>(context);
     const Contact contact =
-        self.problem_.model.surface.contact(self.reference_ * self.problem_.probes.points[probe] +
-                                            self.cell_ * Vector3{offset[0], offset[1], offset[2]});
+        self.problem_.model.surface.closest(self.reference_ * self.problem_.probes.points[probe] +
+                                            self.cell_ * Vector3d{offset[0], offset[1], offset[2]});
     return {0, kernels::pack_plane(contact.away.data(), contact.distance / self.cell_),
             kernels::pack_plane(contact.normal.data(), 0)};
   }
@@ -118,8 +117,8 @@ class PosteriorSampler {
       const auto which = static_cast<std::size_t>(
           std::upper_bound(running.begin(), running.end() - 1, place) - running.begin());
       const Hypothesis& fit = *cluster_.members[which];
-      const Vector6 motion = motion_between(reference_, fit.pose, reference_.translation) +
-                             factors[which].solve_upper(random_.normal_vector<6>());
+      const Vector6d motion = motion_between(reference_, fit.pose, reference_.translation()) +
+                              factors[which].solve_upper(random_.normal_vector<6>());
       for (int row = 0; row < 6; ++row)
         samples[row].push_back(static_cast<float>(row < 3 ? motion[row] : motion[row] / cell_));
       const double doubt =
@@ -133,7 +132,7 @@ class PosteriorSampler {
   void evaluate(const kernels::ChainStates& states, kernels::ChainValues& densities) {
     kernels::local_log_likelihood(grids_, states, densities);
     for (std::size_t chain = 0; chain < kChains && problem_.init; ++chain) {
-      Vector6 from_guess = reference_from_guess_;
+      Vector6d from_guess = reference_from_guess_;
       for (int row = 0; row < 6; ++row)
         from_guess[row] += states[row][chain] * (row < 3 ? 1 : cell_);
       densities[chain] += static_cast<float>(problem_.log_prior(from_guess));
@@ -150,7 +149,8 @@ class PosteriorSampler {
       // Each chain takes its own pair from two windows that start anywhere in the archive.
       const std::size_t from = random_.index(windows);
       const std::size_t to = random_.index(windows);
-      const auto length = static_cast<float>(step % 8 == 0 ? 1 : random_.uniform(0.25, 0.7));
+      const auto length =
+          static_cast<float>(step % 8 == 0 ? 1 : random_.uniform(kStepShare[0], kStepShare[1]));
       for (std::size_t row = 0; row < kRows; ++row) {
         for (std::size_t chain = 0; chain < kChains; ++chain) {
           proposal[row][chain] = states_[row][chain] +
@@ -172,9 +172,9 @@ class PosteriorSampler {
   }
 
   Posterior summarize(const Samples& samples) const {
-    std::vector<Vector6> motions(samples[0].size());
+    std::vector<Vector6d> motions(samples[0].size());
     const auto count = static_cast<double>(motions.size());
-    Vector6 mean{};
+    Vector6d mean = Vector6d::Zero();
     double log_sigma = 0;
     for (std::size_t i = 0; i < motions.size(); ++i) {
       for (int row = 0; row < 6; ++row)
@@ -182,32 +182,32 @@ class PosteriorSampler {
       mean += motions[i] / count;
       log_sigma += samples[kSigmaRow][i] / count;
     }
-    for (Vector6& motion : motions) motion -= mean;
+    for (Vector6d& motion : motions) motion -= mean;
     // The best fit has used the normals, so the answer lies between it and the mean.
     if (leaves_out_normals()) mean = mean / 2;
-    return {moved(reference_, mean, reference_.translation), covering_covariance(motions),
+    return {moved(reference_, mean, reference_.translation()), covering_covariance(motions),
             problem_.options.noise.value_or(cell_ * std::exp(log_sigma))};
   }
 
   /// The covariance, widened until its 95% ellipsoid holds 95% of the samples: users read it as a
   /// Gaussian's, and the posterior's tails are heavier.
-  static Matrix6 covering_covariance(const std::vector<Vector6>& motions) {
-    Matrix6 covariance{};
-    for (const Vector6& motion : motions) add_outer(covariance, motion, motion);
+  static Matrix6d covering_covariance(const std::vector<Vector6d>& motions) {
+    Matrix6d covariance = Matrix6d::Zero();
+    for (const Vector6d& motion : motions) covariance.noalias() += motion * motion.transpose();
     covariance = covariance / static_cast<double>(motions.size());
     const Cholesky<6> factor(covariance);
     if (!factor.positive()) return covariance;
     std::vector<double> distances;
     distances.reserve(motions.size());
-    for (const Vector6& motion : motions)
-      distances.push_back(factor.solve_lower(motion).squared_norm());
+    for (const Vector6d& motion : motions)
+      distances.push_back(factor.solve_lower(motion).squaredNorm());
     return std::max(1.0, quantile(distances, 0.95) / kChiSquared6) * covariance;
   }
 
   const Problem& problem_;
   const Cluster& cluster_;
   Pose reference_;
-  Vector6 reference_from_guess_{};
+  Vector6d reference_from_guess_ = Vector6d::Zero();
   Random random_;
   double cell_;
 
@@ -217,4 +217,4 @@ class PosteriorSampler {
   std::array<float, 1024> thresholds_{};  ///< Logs of uniform draws.
 };
 
-}  // namespace posefit::detail::plain
+}  // namespace posefit::detail

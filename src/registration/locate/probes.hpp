@@ -4,21 +4,19 @@
 #include <utility>
 #include <vector>
 
-#include "posefit/core/detail/plain/motion.hpp"
-#include "posefit/core/detail/plain/points.hpp"
-#include "posefit/core/detail/plain/random.hpp"
-#include "posefit/core/statistics.hpp"
+#include "registration/locate/search_model.hpp"
+#include "registration/locate/thresholds.hpp"
 
-namespace posefit::detail::plain {
+namespace posefit::detail {
 
 /// The measurements as the search wants them: without repeats, and ordered so that the first few
 /// stand for them all. Their frame and order depend only on their shape, so the search takes the
 /// same course wherever the source's frame lies.
 struct Probes {
   Points points;
-  Points normals;        ///< Unit length, or empty.
-  Pose T_source_probes;  ///< The origin is the centre of the plausible points.
-  Moments moments;       ///< Of the plausible points.
+  Points normals;                           ///< Unit length, or empty.
+  Pose T_source_probes = Pose::Identity();  ///< The origin is the centre of the plausible points.
+  Moments moments;                          ///< Of the plausible points.
   /// How many of the points, from the first, are near enough to the others to be on the model.
   std::size_t plausible = 0;
   std::vector<std::size_t> probe_of_row;  ///< Where each row of the source went.
@@ -31,10 +29,11 @@ inline void spread_out_front(PointsView points, double spread, std::size_t count
   constexpr std::size_t kFront = 64;
   const std::size_t considered = std::min<std::size_t>(count, 1024);
   std::size_t chosen = 0;
-  for (const double gap : {0.35 * spread, 0.15 * spread, 0.03 * spread}) {
+  for (const double share : kProbeGaps) {
+    const double gap = share * spread;
     for (std::size_t i = chosen; i < considered && chosen < kFront; ++i) {
       const auto is_close = [&](std::size_t row) {
-        return (points[row] - points[rows[i]]).squared_norm() < gap * gap;
+        return (points[row] - points[rows[i]]).squaredNorm() < gap * gap;
       };
       if (std::none_of(rows.data(), rows.data() + chosen, is_close))
         std::swap(rows[chosen++], rows[i]);
@@ -43,17 +42,17 @@ inline void spread_out_front(PointsView points, double spread, std::size_t count
 }
 
 /// Axes along the first offset, and towards the one that strays furthest from its line.
-inline Matrix3 axes_of(const Points& offsets) {
-  Vector3 across = Vector3{};
-  for (const Vector3& offset : offsets) {
-    const Vector3 candidate = offsets.front().cross(offset);
-    if (candidate.squared_norm() > across.squared_norm()) across = candidate;
+inline Matrix3d axes_of(const Points& offsets) {
+  Vector3d across = Vector3d::Zero();
+  for (const Vector3d& offset : offsets) {
+    const Vector3d candidate = offsets.front().cross(offset);
+    if (candidate.squaredNorm() > across.squaredNorm()) across = candidate;
   }
-  if (across.norm() <= 1e-6 * offsets.front().squared_norm()) return Matrix3::Identity();
-  Matrix3 axes;
-  axes.set_column(0, offsets.front().normalized());
-  axes.set_column(1, across.cross(offsets.front()).normalized());
-  axes.set_column(2, axes.column(0).cross(axes.column(1)));
+  if (across.norm() <= 1e-6 * offsets.front().squaredNorm()) return Matrix3d::Identity();
+  Matrix3d axes;
+  axes.col(0) = offsets.front().normalized();
+  axes.col(1) = across.cross(offsets.front()).normalized();
+  axes.col(2) = axes.col(0).cross(axes.col(1));
   return axes;
 }
 
@@ -63,7 +62,7 @@ inline Probes prepare_probes(PointsView points, PointsView normals, double diame
   if (points.empty()) return probes;
   DistinctRows distinct(points);
   std::vector<std::size_t>& rows = distinct.rows;
-  const Vector3 median = median_point(points, rows);
+  const Vector3d median = median_point(points, rows);
   const auto is_near = [&](std::size_t row) { return (points[row] - median).norm() <= diameter; };
   probes.plausible =
       static_cast<std::size_t>(std::partition(rows.begin(), rows.end(), is_near) - rows.begin());
@@ -71,7 +70,7 @@ inline Probes prepare_probes(PointsView points, PointsView normals, double diame
 
   Points offsets(probes.plausible);
   for (std::size_t i = 0; i < offsets.size(); ++i) offsets[i] = points[rows[i]];
-  const Moments whole = moments(view_of(offsets));
+  const Moments whole = moments(offsets);
   std::vector<std::pair<double, std::size_t>> by_radius;
   for (std::size_t i = 0; i < offsets.size(); ++i)
     by_radius.emplace_back(-(offsets[i] - whole.centroid).norm(), rows[i]);
@@ -80,8 +79,8 @@ inline Probes prepare_probes(PointsView points, PointsView normals, double diame
     rows[i] = by_radius[i].second;
     offsets[i] = points[rows[i]] - whole.centroid;
   }
-  const Matrix3 axes = axes_of(offsets);
-  probes.T_source_probes = {axes, whole.centroid};
+  const Matrix3d axes = axes_of(offsets);
+  probes.T_source_probes = make_pose(axes, whole.centroid);
   probes.moments.covariance = axes.transpose() * whole.covariance * axes;
 
   Random random;
@@ -98,4 +97,4 @@ inline Probes prepare_probes(PointsView points, PointsView normals, double diame
   return probes;
 }
 
-}  // namespace posefit::detail::plain
+}  // namespace posefit::detail

@@ -5,14 +5,13 @@
 #include <algorithm>
 #include <vector>
 
-#include "posefit/core/detail/plain/least_squares.hpp"
-#include "posefit/core/detail/plain/motion.hpp"
+#include "posefit/core/least_squares.hpp"
 #include "posefit/core/loss.hpp"
 #include "posefit/core/statistics.hpp"
+#include "posefit/registration/detail/free_motions.hpp"
 #include "registration/locate/noise_model.hpp"
-#include "registration/locate/problem.hpp"
 
-namespace posefit::detail::plain {
+namespace posefit::detail {
 
 /// A pose, and where it puts the first so many probes against the surface.
 struct Placement {
@@ -24,7 +23,7 @@ inline Placement place_probes(const Problem& problem, const Pose& pose, std::siz
   Placement placement{pose, std::vector<Contact>(count)};
   parallel_blocks(count, 512, problem.options.threads, [&](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i) {
-      placement.contacts[i] = problem.model.surface.contact(pose * problem.probes.points[i]);
+      placement.contacts[i] = problem.model.surface.closest(pose * problem.probes.points[i]);
     }
   });
   return placement;
@@ -34,8 +33,8 @@ inline Placement place_probes(const Problem& problem, const Pose& pose, std::siz
 struct Hypothesis : Placement {
   PointNoise noise;
   NormalNoise normal_noise;
-  double inliers = 0;       ///< Their expected number.
-  Matrix6 information{};    ///< About the pose's translation.
+  double inliers = 0;                       ///< Their expected number.
+  Matrix6d information = Matrix6d::Zero();  ///< About the pose's translation.
   double log_evidence = 0;  ///< Of the posterior's mass around here, up to a constant.
   bool converged = false;
 
@@ -65,14 +64,14 @@ class Refiner {
         return Term{0.5 * precision * loss.cost(square(distance)),
                     precision * loss.weight(square(distance))};
       };
-      descend(fit, cauchy, {3, 0.05, 0});
+      descend(fit, cauchy, kRoughDescent);
     }
     double sum = 0;
     for (const Contact& contact : fit.contacts)
       sum += square(contact.distance) * loss.weight(square(contact.distance));
     if (strict) sum *= 3;  // A loss that narrow takes this much off a Gaussian's squares.
-    fit.noise = PointNoise(sigma_from(sum, static_cast<double>(count_)),
-                           PointNoise::kUsualStrayShare, problem_.size());
+    fit.noise =
+        PointNoise(sigma_from(sum, static_cast<double>(count_)), kUsualStrayShare, problem_.size());
     estimate_noise(fit);
     weigh(fit);
     return fit;
@@ -84,7 +83,7 @@ class Refiner {
       const double sigma = fit.noise.sigma();
       fit.converged = descend(fit, fit.noise, kFullDescent);
       estimate_noise(fit);
-      if (fit.noise.sigma() > 0.9 * sigma) break;
+      if (fit.noise.sigma() > kSettledSigma * sigma) break;
     }
     weigh(fit);
     if (problem_.options.noise) impose_noise(fit);
@@ -106,63 +105,65 @@ class Refiner {
 
   /// The model of the negative log likelihood at a placement; `point_term` scores a distance.
   template <class PointTerm>
-  MotionEquations linearize(const Placement& at, const PointTerm& point_term,
-                            const NormalNoise& normal_noise) const {
+  NormalEquations<6> linearize(const Placement& at, const PointTerm& point_term,
+                               const NormalNoise& normal_noise) const {
     const Probes& probes = problem_.probes;
-    MotionEquations equations;
+    NormalEquations<6> equations;
     for (std::size_t i = 0; i < count_; ++i) {
       const Contact& contact = at.contacts[i];
       const Term term = point_term(contact.distance);
       equations.cost += term.cost;
-      equations.add(plane_jacobian(at.pose.rotation * probes.points[i], contact.away),
+      equations.add(plane_jacobian(at.pose.linear() * probes.points[i], contact.away),
                     contact.distance, term.weight);
       if (probes.normals.empty()) continue;
 
-      const Vector3 normal = at.pose.rotation * probes.normals[i];
+      const Vector3d normal = at.pose.linear() * probes.normals[i];
       const Term turn = normal_noise(NormalNoise::squared_chord(normal, contact.normal));
       equations.cost += turn.cost;
-      const Vector3 pull =
+      const Vector3d pull =
           std::copysign(turn.weight, normal.dot(contact.normal)) * contact.normal.cross(normal);
-      for (int j = 0; j < 3; ++j) {
-        equations.gradient[j] += pull[j];
-        equations.hessian(j, j) += turn.weight;
-        for (int k = 0; k < 3; ++k) equations.hessian(k, j) -= turn.weight * normal[k] * normal[j];
-      }
+      equations.gradient.head<3>() += pull;
+      equations.hessian.topLeftCorner<3, 3>() +=
+          turn.weight * (Matrix3d::Identity() - normal * normal.transpose());
     }
     // Any curvature at all keeps a free motion from being driven by rounding.
-    add_diagonal(equations.hessian, problem_.prior_precision());
+    problem_.add_vague_prior(equations.hessian);
     return equations;
   }
 
   /// Sets the information and the evidence, by Laplace's approximation.
   void weigh(Hypothesis& fit, bool noise_is_given = false) const {
-    const MotionEquations equations = linearize(fit, fit.noise, fit.normal_noise);
+    const NormalEquations<6> equations = linearize(fit, fit.noise, fit.normal_noise);
     fit.information = equations.hessian;
     for (int i = 0; i < 6; ++i) fit.information(i, i) *= 1 + 1e-12;
-    // The surface bends, so a basin is never as long as its curvature at the bottom makes it seem.
-    Matrix6 bounded = fit.information;
-    add_diagonal(bounded, 100 * problem_.prior_precision());
+    Matrix6d bounded = fit.information;
+    problem_.add_vague_prior(bounded, kLongestBasin);
     fit.log_evidence = -equations.cost + fit.noise.log_prior() + problem_.log_prior(fit.pose) +
-                       log_reach(fit) - 0.5 * Cholesky<6>(bounded).log_determinant();
+                       log_region_prior(fit) - 0.5 * Cholesky<6>(bounded).log_determinant();
     if (noise_is_given) return;
+    fit.log_evidence += problem_.log_sigma_prior(fit.noise.sigma());
     fit.estimated_sigma = fit.noise.sigma();
-    fit.estimated_log_evidence = fit.log_evidence += problem_.log_sigma_prior(fit.noise.sigma());
+    fit.estimated_log_evidence = fit.log_evidence;
   }
 
  private:
-  // The cost is a log likelihood, so this stops within a tenth of a standard deviation.
+  // The cost is a log likelihood, so these stop within a third and a tenth of a standard deviation.
+  static constexpr LeastSquaresOptions kRoughDescent{3, 0.05, 0};
   static constexpr LeastSquaresOptions kFullDescent{20, 0.003, 0};
+  static constexpr double kSettledSigma = 0.9;  // A smaller fall in σ hardly changes the weights.
+  static constexpr double kLeastFreedom =
+      1.5;  // With fewer degrees, the usual σ makes up the rest.
 
-  /// A touch outside the region is not impossible: its border is drawn by eye.
-  double log_reach(const Placement& at) const {
-    const auto& distance_from_region = problem_.model.distance_from_region;
-    if (!distance_from_region) return 0;
-    const double margin = 0.05 * problem_.size() + problem_.model.tip_radius;
+  double log_region_prior(const Placement& at) const {
+    const std::optional<RegionQuery>& region = problem_.model.region;
+    if (!region) return 0;
+    const double margin = kSoftEdge * problem_.size() + problem_.model.surface.tip_radius;
     double outside = 0;
     for (std::size_t i = 0; i < std::min<std::size_t>(count_, 64); ++i) {
-      outside += std::min(square(distance_from_region(at.contacts[i].point) / margin) / 4, 1.0);
+      outside +=
+          std::min(square(region->distance(at.contacts[i].point) / margin), kCostOutsideRegion);
     }
-    return -4 * outside;
+    return -outside;
   }
 
   static double median_distance(const Placement& placement) {
@@ -177,21 +178,24 @@ class Refiner {
   bool descend(Hypothesis& fit, const PointTerm& point_term,
                const LeastSquaresOptions& options) const {
     Placement& placement = fit;
-    return minimize(
-        placement, [&](const Placement& at) { return linearize(at, point_term, fit.normal_noise); },
-        [&](const Placement& at, const Vector6& step) {
-          return place(moved(at.pose, step, at.pose.translation));
-        },
-        options);
+    return minimize<6>(
+               placement,
+               [&](const Placement& at) { return linearize(at, point_term, fit.normal_noise); },
+               [&](const Placement& at, const Vector6d& step) {
+                 return place(moved(at.pose, step, at.pose.translation()));
+               },
+               options)
+        .converged;
   }
 
-  /// The pose uses up six residuals. With under two to spare, a usual σ stands in for the rest.
+  /// The pose uses up six residuals.
   double sigma_from(double squared_sum, double inliers) const {
-    const double spare = std::max(inliers - 6, 0.0);
-    const double lacking = std::max(1.5 - spare, 0.0);
-    const double usual = 0.01 * problem_.size();
-    return std::max(std::sqrt((squared_sum + lacking * usual * usual) / (spare + lacking)),
-                    problem_.least_sigma());
+    const double degrees_of_freedom = std::max(inliers - 6, 0.0);
+    const double lacking = std::max(kLeastFreedom - degrees_of_freedom, 0.0);
+    const double usual = problem_.sigma_knee();
+    return std::max(
+        std::sqrt((squared_sum + lacking * usual * usual) / (degrees_of_freedom + lacking)),
+        problem_.least_sigma());
   }
 
   /// Expectation-maximisation of σ (unless it is given), the share of strays, and the normals' σ.
@@ -201,13 +205,12 @@ class Refiner {
       double squared_sum = 0;
       fit.inliers = 0;
       for (const Contact& contact : fit.contacts) {
-        const double belief = fit.noise.belief(contact.distance);
-        fit.inliers += belief;
-        squared_sum += belief * square(contact.distance);
+        const double inlier_probability = fit.noise.inlier_probability(contact.distance);
+        fit.inliers += inlier_probability;
+        squared_sum += inlier_probability * square(contact.distance);
       }
-      const double share =
-          (count - fit.inliers + PointNoise::kUsualStrayShare * PointNoise::kPriorPoints) /
-          (count + PointNoise::kPriorPoints);
+      const double share = (count - fit.inliers + kUsualStrayShare * kStrayPriorPoints) /
+                           (count + kStrayPriorPoints);
       fit.noise =
           PointNoise(given.value_or(sigma_from(squared_sum, fit.inliers)), share, problem_.size());
       if (!problem_.probes.normals.empty()) estimate_normal_noise(fit);
@@ -219,7 +222,7 @@ class Refiner {
     double sum = square(radians(10));
     for (std::size_t i = 0; i < count_; ++i) {
       const double chord = NormalNoise::squared_chord(
-          fit.pose.rotation * problem_.probes.normals[i], fit.contacts[i].normal);
+          fit.pose.linear() * problem_.probes.normals[i], fit.contacts[i].normal);
       sum += square(fit.normal_noise.sigma) * fit.normal_noise(chord).weight * chord;
     }
     fit.normal_noise.sigma =
@@ -230,4 +233,4 @@ class Refiner {
   std::size_t count_;
 };
 
-}  // namespace posefit::detail::plain
+}  // namespace posefit::detail

@@ -1,23 +1,37 @@
 #pragma once
 
+#include "posefit/registration/detail/packing.hpp"
 #include "registration/locate/closeness.hpp"
 #include "registration/locate/distance_field.hpp"
 
-namespace posefit::detail::plain {
+namespace posefit::detail {
+
+/// From the density of random samples, which serves a cloud and a region too.
+inline double area_of(const Points& samples) {
+  constexpr std::size_t kPlaces = 64;
+  constexpr std::size_t kNeighbours = 8;
+  const PointIndex index(samples);
+  double sum = 0;
+  for (std::size_t i = 0; i < kPlaces; ++i)
+    sum += kPi * index.k_nearest(samples[i], kNeighbours + 1).back().squared_distance / kNeighbours;
+  return sum / kPlaces * static_cast<double>(samples.size());
+}
 
 /// All that the search works out once for a model.
 struct SearchModel : ModelInput {
   Moments moments;
-  std::array<Vector3, 2> box;  ///< Bounding the vertices would let a far speck coarsen the grid.
+  Eigen::AlignedBox3d box;  ///< Bounding the vertices would let a far speck coarsen the grid.
+  double area;
   DistanceField field;
   Closeness closeness;
 
-  SearchModel(const ModelInput& input, int threads)
-      : ModelInput(input),
-        moments(plain::moments(samples)),
-        box(bounds(samples)),
-        field(surface, box[0], box[1], threads),
-        closeness(surface, samples, normals, moments.spread()) {}
+  SearchModel(ModelInput input, int threads)
+      : ModelInput(std::move(input)),
+        moments(posefit::moments(samples.points)),
+        box(bounding_box(samples.points)),
+        area(area_of(samples.points)),
+        field(surface, box.min(), box.max(), threads),
+        closeness(surface, samples.points, samples.normals, moments.spread()) {}
 };
 
-}  // namespace posefit::detail::plain
+}  // namespace posefit::detail

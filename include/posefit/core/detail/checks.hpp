@@ -73,14 +73,14 @@ inline void require_normals(const char* name, PointsView normals, std::size_t po
   require_same_size("points", point_count, name, normals.size());
   require_finite(name, normals);
   for (std::size_t i = 0; i < normals.size(); ++i) {
-    if (to_plain(normals)[i].squared_norm() == 0) refuse(element_name(name, i), "has zero length");
+    if (normals[i].squaredNorm() == 0) refuse(element_name(name, i), "has zero length");
   }
 }
 
 inline Eigen::Vector3d unit_normal(const char* name, const Eigen::Vector3d& normal) {
   require_finite(name, normal);
-  if (to_plain(normal).squared_norm() == 0) refuse(name, "has zero length");
-  return to_eigen(to_plain(normal).normalized());
+  if (normal.squaredNorm() == 0) refuse(name, "has zero length");
+  return normal.normalized();
 }
 
 inline void require_weights(const std::vector<double>& weights, std::size_t count) {
@@ -105,11 +105,13 @@ void require_covariance(const char* name, const Eigen::Matrix<double, N, N>& mat
 }
 
 inline void require_rigid(const char* name, const Pose& pose) {
-  const auto [rotation, translation] = to_plain(pose);
-  if (!std::isfinite(rotation.squared_norm()) || !is_usable(to_eigen(translation)))
+  const Eigen::Matrix3d rotation = pose.linear();
+  if (!std::isfinite(rotation.squaredNorm()) || !is_usable(pose.translation()))
     refuse(name, "must be finite");
-  const double skew = (rotation.transpose() * rotation - plain::Matrix3::Identity()).norm();
-  const double determinant = rotation.column(0).cross(rotation.column(1)).dot(rotation.column(2));
+  Eigen::Matrix3d excess = rotation.lazyProduct(rotation.transpose());
+  for (int k = 0; k < 3; ++k) excess(k, k) -= 1;
+  const double skew = excess.norm();
+  const double determinant = rotation.determinant();
   if (skew < 1e-5 && determinant > 0) return;
   refuse(name, "must be a rigid pose, but its rotation has determinant " + short_text(determinant) +
                    " and is " + short_text(skew) + " from orthonormal");

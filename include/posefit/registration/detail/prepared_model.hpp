@@ -4,19 +4,17 @@
 #include <optional>
 #include <utility>
 
-#include "posefit/registration/detail/compiled.hpp"
-#include "posefit/search/region.hpp"
+#include "posefit/registration/detail/packing.hpp"
 
 namespace posefit::detail {
 
 struct PreparedModel {
   Surface surface;  ///< With a ball tip, that of the ball's centre.
-  SurfaceShape shape{surface};
   std::optional<Region> region;
   Cloud whole;    ///< Random points all over the object itself.
   Cloud samples;  ///< The same for where measured points can lie.
   Moments moments;
-  std::shared_ptr<const plain::SearchModel> search;  ///< It refers to the members above.
+  std::shared_ptr<const kernels::SearchModel> search;  ///< It borrows the triangles above.
 
   PreparedModel(Surface touched, std::optional<Region> reachable, int threads)
       : surface(std::move(touched)),
@@ -24,21 +22,19 @@ struct PreparedModel {
         whole(draw_samples(surface.offset_by(0), std::nullopt)),
         samples(region || surface.tip_radius() > 0 ? draw_samples(surface, region) : whole),
         moments(posefit::moments(samples.points)) {
-    plain::ModelInput input{shape,
-                            surface.tip_radius(),
-                            {},
-                            to_plain(samples.points),
-                            to_plain(samples.normals),
-                            area_of(samples.points)};
-    if (region)
-      input.distance_from_region = [this](const plain::Vector3& point) {
-        return region->distance(to_eigen(point));
-      };
-    search = prepare_search(input, threads);
+    ModelInput input{surface, {}, samples};
+    if (region) input.region = static_cast<const RegionQuery&>(*region);
+    search = kernels::prepare_search(Packer::pack(std::move(input)), threads);
   }
 
-  PreparedModel(const PreparedModel&) = delete;
-  PreparedModel& operator=(const PreparedModel&) = delete;
+  using History = std::shared_ptr<const kernels::SearchHistory>;
+
+  Registration locate(const CloudView& source, const LocateOptions& options,
+                      History* history) const {
+    return Packer::unpack<Registration>(
+        kernels::locate(*search, source.points.data(), source.points.size(), source.normals.data(),
+                        source.normals.size(), Packer::pack(options), history));
+  }
 
  private:
   static Cloud draw_samples(const Surface& surface, const std::optional<Region>& region) {
@@ -58,15 +54,6 @@ struct PreparedModel {
       refuse("the region", "holds hardly any of the model; is it in the model's frame and unit?");
     }
     return kept;
-  }
-
-  /// From the density of the samples, which serves a cloud and a region too.
-  static double area_of(const Points& samples) {
-    const PointIndex index(samples);
-    double sum = 0;
-    for (std::size_t i = 0; i < 64; ++i)
-      sum += kPi * index.k_nearest(samples[i], 9).back().squared_distance / 8;
-    return sum / 64 * static_cast<double>(samples.size());
   }
 };
 

@@ -32,7 +32,7 @@ namespace detail {
 class Stepper {
  public:
   Stepper(const IcpState& state, IcpParts::Steps steps)
-      : steps_(steps), accelerator_(state.lever()) {
+      : steps_(steps), accelerator_(state.radius()) {
     if (steps_ == IcpParts::Steps::extrapolated && !state.options.accelerate)
       steps_ = IcpParts::Steps::as_given;
   }
@@ -90,12 +90,12 @@ class Stepper {
   Pose damp(const IcpState& state, const Pose& next) {
     const Vector6d motion = motion_between(state.pose, next, state.pose.translation());
     Vector6d step = motion;
-    step.head<3>() *= state.lever();
+    step.head<3>() *= state.radius();
     const bool swings = step.dot(last_step_) < -0.3 * last_step_.squaredNorm();
     gain_ = swings ? gain_ / 2 : std::min(1.0, 1.1 * gain_);
     last_step_ = step;
     // The linear model is no good for more than about half a radian.
-    const double share = std::min(gain_, 0.5 * state.lever() / (step.norm() + 1e-300));
+    const double share = std::min(gain_, 0.5 * state.radius() / (step.norm() + 1e-300));
     return moved(state.pose, share * motion, state.pose.translation());
   }
 

@@ -92,7 +92,7 @@ inline void weigh_by_distance(IcpState& state) {
                            : loss.kind == Loss::Kind::cauchy ? 3.5
                                                              : 7;
     loss.scale = options.loss_scale.value_or(
-        std::max(medians * detail::quantile(distances, 0.5), 1e-9 * state.lever()));
+        std::max(medians * detail::quantile(distances, 0.5), 1e-9 * state.radius()));
   }
   for (std::size_t i = state.begin; i < state.end; ++i) {
     Match& match = state.matches[i];

@@ -36,7 +36,7 @@ struct IcpOptions {
   int threads = 0;  ///< 0 uses all cores. The result does not depend on it.
 };
 
-struct IcpResult : Registration {
+struct [[nodiscard]] IcpResult : Registration {
   int iterations = 0;
 };
 

@@ -54,7 +54,7 @@ struct IcpState {
     detail::DistinctRows distinct(points.points);
     Random random(options.seed);
     if (shuffled) {
-      detail::plain::shuffle(distinct.rows, distinct.rows.size(), random);
+      detail::shuffle(distinct.rows, distinct.rows.size(), random);
     } else {
       detail::sort_spatially(points.points, distinct.rows);
     }
@@ -87,8 +87,9 @@ struct IcpState {
 
   bool are_normals_oriented() const { return options.oriented_normals && target.is_oriented(); }
 
-  /// How far a turn of one radian moves the points; never zero.
-  double lever() const { return moments.spread() > 0 ? moments.spread() : 1; }
+  /// The RMS radius of the points; never zero. `lever` is another name for it.
+  double radius() const { return moments.spread() > 0 ? moments.spread() : 1; }
+  double lever() const { return radius(); }
 
   /// The weighted RMS distance of the current pairs, and their total weight.
   std::pair<double, double> rms_and_weight() const {
@@ -104,10 +105,12 @@ struct IcpState {
  private:
   void centre_source() {
     moments = posefit::moments(source.points);
-    std::swap(source_centroid, moments.centroid);
+    source_centroid = moments.centroid;
+    moments.centroid.setZero();
     for (Eigen::Vector3d& point : source.points) point -= source_centroid;
     pose = initial_pose();
-    matches.resize(end = source.points.size());
+    end = source.points.size();
+    matches.resize(end);
   }
 };
 

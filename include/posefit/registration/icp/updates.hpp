@@ -34,7 +34,7 @@ struct OrientedNoise {
   /// Estimates both from the current matches, as they lie at the state's pose.
   explicit OrientedNoise(const IcpState& state) {
     const auto [rms, weight] = state.rms_and_weight();
-    variance = std::max(rms * rms / 3, square(1e-7 * state.lever()));
+    variance = std::max(rms * rms / 3, square(1e-7 * state.radius()));
     if (state.source.normals.empty() || weight == 0) return;
 
     const PairMoments moments = moments_of_matches(state);
@@ -58,35 +58,15 @@ struct OrientedNoise {
   double normal_weight() const { return 2 * variance * concentration; }
 };
 
-inline plain::MatchArrays arrays_of(const IcpState& state) {
-  static_assert(sizeof(Match) == plain::MatchArrays::kStride * sizeof(double));
-  return {state.matches.empty() ? nullptr : state.matches[0].point.data(),
-          to_plain(state.source.points),
-          to_plain(state.source.normals),
-          to_plain(state.pose),
-          state.begin,
-          state.end,
-          state.options.threads};
-}
-
-inline NormalEquations<6> to_eigen(const plain::MotionEquations& sums) {
-  return {to_eigen(sums.hessian), to_eigen(sums.gradient), sums.cost};
-}
-
-inline NormalEquations<6> plane_equations(const IcpState& state) {
-  return to_eigen(plane_sums(
-      arrays_of(state), state.target.triangles() != nullptr ? 1e-6 * state.lever() : HUGE_VAL));
-}
-
 /// Adds to a Hessian a trace of curvature, so that rounding cannot drive a free motion.
-inline Matrix6d steadied(Matrix6d hessian, double lever) {
+inline Matrix6d steadied(Matrix6d hessian, double radius) {
   const double floor = 1e-9 * hessian.bottomRightCorner<3, 3>().trace() + 1e-300;
-  for (int i = 0; i < 6; ++i) hessian(i, i) += i < 3 ? floor * lever * lever : floor;
+  add_diagonal(hessian, floor * radius * radius, floor);
   return hessian;
 }
 
 inline Pose newton_step(const IcpState& state, const NormalEquations<6>& equations) {
-  const Cholesky<6> factor(steadied(equations.hessian, state.lever()));
+  const Cholesky<6> factor(steadied(equations.hessian, state.radius()));
   return factor.positive()
              ? moved(state.pose, -factor.solve(equations.gradient), state.pose.translation())
              : state.pose;
@@ -116,7 +96,7 @@ inline Pose point_to_plane_update(const IcpState& state) {
 /// The usual `stop`: see `IcpOptions::step_tolerance`.
 inline bool is_step_negligible(const IcpState& state, double distance) {
   const auto [rms, weight] = state.rms_and_weight();
-  const double rounding = 1e-9 * state.lever() + 1e-15 * state.pose.translation().norm();
+  const double rounding = 1e-9 * state.radius() + 1e-15 * state.pose.translation().norm();
   return distance <=
          std::max(state.options.step_tolerance * rms / std::sqrt(std::max(weight, 1.0)), rounding);
 }

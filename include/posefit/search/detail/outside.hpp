@@ -10,7 +10,7 @@ namespace posefit::detail {
 /// surface.
 inline bool escapes(const SurfaceIndex& index, const Eigen::Vector3d& point,
                     const Eigen::Vector3d& direction, double clearance) {
-  return !index.cast(to_eigen(to_plain(point) + clearance * to_plain(direction)), direction);
+  return !index.cast(point + clearance * direction, direction);
 }
 
 /// 1 if the triangles' normals point out of the mesh, −1 if they point in, and 0 if the winding is
@@ -25,8 +25,7 @@ inline int outward_sign(const SurfaceIndex& index) {
   for (std::size_t i = 0; i < kRays; ++i) {
     const int vote =
         static_cast<int>(escapes(index, samples.points[i], samples.normals[i], clearance)) -
-        static_cast<int>(
-            escapes(index, samples.points[i], to_eigen(-to_plain(samples.normals[i])), clearance));
+        static_cast<int>(escapes(index, samples.points[i], -samples.normals[i], clearance));
     votes += std::abs(vote);
     balance += vote;
   }

@@ -10,7 +10,7 @@ namespace posefit::detail {
 
 class PoseAccelerator {
  public:
-  explicit PoseAccelerator(double lever) : lever_(lever) {}
+  explicit PoseAccelerator(double radius) : radius_(radius) {}
 
   void restart() { history_.clear(); }
 
@@ -37,8 +37,8 @@ class PoseAccelerator {
         -pose_changes.lazyProduct(factor.solve(step_changes.transpose().lazyProduct(step)));
     // Where the steps grow, the mix points back to the maximum that they are leaving.
     if (jump.dot(step) < 0) jump = -jump;
-    jump *= std::min(1.0, std::min(kLongest * step.norm(), 0.2 * lever_) / (jump.norm() + 1e-300));
-    jump.head<3>() /= lever_;
+    jump *= std::min(1.0, std::min(kLongest * step.norm(), 0.2 * radius_) / (jump.norm() + 1e-300));
+    jump.head<3>() /= radius_;
     return moved(to, jump, to.translation());
   }
 
@@ -53,11 +53,11 @@ class PoseAccelerator {
 
   Vector6d scaled(const Pose& from, const Pose& to) const {
     Vector6d motion = motion_between(from, to, from.translation());
-    motion.head<3>() *= lever_;
+    motion.head<3>() *= radius_;
     return motion;
   }
 
-  double lever_;
+  double radius_;
   std::vector<Entry> history_;
 };
 

@@ -23,25 +23,21 @@ inline void settle_matches(IcpState& state, const IcpParts& parts) {
 
 /// Finds the free motions, and puts those back where the initial guess had them.
 inline std::vector<MotionMode> release_free_motions(IcpState& state, double sigma) {
-  const SurfaceShape shape(state.target);
-  plain::Touches touches{shape, {}, {}, sigma, state.lever()};
-  const std::size_t stride = 1 + state.matches.size() / plain::Touches::kMostPoints;
+  Touches touches{state.target, {}, {}, sigma, state.radius()};
+  const std::size_t stride = 1 + state.matches.size() / Touches::kMostPoints;
   for (std::size_t i = 0; i < state.matches.size(); i += stride) {
     if (state.matches[i].weight == 0) continue;
-    touches.points.push_back(to_plain(state.source.points[i]));
-    touches.beliefs.push_back(std::min(state.matches[i].weight, 1.0));
+    touches.points.push_back(state.source.points[i]);
+    touches.weights.push_back(std::min(state.matches[i].weight, 1.0));
   }
-  plain::Pose pose = to_plain(state.pose);
-  std::vector<MotionMode> modes = find_free_modes(touches, pose, to_plain(state.initial_pose()));
-  state.pose = to_eigen(pose);
-  return modes;
+  return find_free_modes(touches, state.pose, state.initial_pose());
 }
 
 /// Each point counts once, and only across the surface: along it, a match follows the point.
 inline Matrix6d local_covariance(const IcpState& state, double sigma) {
   const NormalEquations<6> equations = plane_equations(state);
-  Matrix6d information = steadied(equations.hessian, state.lever()) / square(sigma);
-  for (int i = 0; i < 6; ++i) information(i, i) += i < 3 ? 1 : 1 / square(state.lever());
+  Matrix6d information = steadied(equations.hessian, state.radius()) / square(sigma);
+  add_diagonal(information, 1, 1 / square(state.radius()));
   const Cholesky<6> factor(information);
   // A method that ends short of the least-squares pose is that much further from the truth.
   const Vector6d shortfall = factor.solve(equations.gradient / square(sigma));
@@ -60,7 +56,7 @@ inline bool do_normals_oppose(const IcpState& state) {
 }
 
 inline Verdict judge_local(const IcpState& state, Status ending, const IcpResult& result,
-                           double sigma, double spare) {
+                           double sigma, double degrees_of_freedom) {
   const std::optional<double>& noise = state.options.noise;
   if (ending == Status::not_converged) {
     return {ending, "The pose was still moving after " + counted(state.iteration, "iteration") +
@@ -71,16 +67,17 @@ inline Verdict judge_local(const IcpState& state, Status ending, const IcpResult
             "Many normals point against the model's. The pose is wrong, or the normals or the "
             "model's triangles are not oriented alike; if so, ignore their signs."};
   }
-  if (noise ? exceeds_stated_noise(spare * square(sigma / *noise), spare)
-            : sigma > 0.05 * state.lever()) {
+  if (noise ? exceeds_stated_noise(degrees_of_freedom * square(sigma / *noise), degrees_of_freedom)
+            : sigma > 0.05 * state.radius()) {
     return {Status::poor_fit,
             "The points end " + short_text(sigma, 2) +
                 " from the surface, which suggests a wrong local minimum. Start closer" +
                 (noise ? "." : "; if they really are that noisy, state the noise.")};
   }
   if (!result.free_motions.empty())
-    return {Status::degenerate, plain::free_motion_message(result.free_motions)};
-  if (spare < 2) return {Status::ambiguous, "So few points fit many poses. Touch more."};
+    return {Status::degenerate, free_motion_message(result.free_motions)};
+  if (degrees_of_freedom < 2)
+    return {Status::ambiguous, "So few points fit many poses. Touch more."};
   return {Status::ok, "It converged. A local method does not rule out a better pose elsewhere."};
 }
 
@@ -91,9 +88,10 @@ inline IcpResult conclude_local(IcpState& state, const IcpParts& parts, Status e
       static_cast<std::size_t>(std::count_if(state.matches.begin(), state.matches.end(),
                                              [](const Match& match) { return match.weight > 0; }));
   const auto [rms, weight] = state.rms_and_weight();
-  const double spare = static_cast<double>(kept) - 6;
-  const double sigma = std::max(rms * std::sqrt(static_cast<double>(kept) / std::max(spare, 1.0)),
-                                1e-9 * state.lever());
+  const double degrees_of_freedom = static_cast<double>(kept) - 6;
+  const double sigma =
+      std::max(rms * std::sqrt(static_cast<double>(kept) / std::max(degrees_of_freedom, 1.0)),
+               1e-9 * state.radius());
 
   IcpResult result;
   result.iterations = state.iteration;
@@ -104,10 +102,10 @@ inline IcpResult conclude_local(IcpState& state, const IcpParts& parts, Status e
   if (!free.empty()) settle_matches(state, parts);
   result.T_target_source = state.from_source(state.pose);
   result.covariance = {state.pose.translation(),
-                       local_covariance(state, has_enough ? result.noise : state.lever())};
+                       local_covariance(state, has_enough ? result.noise : state.radius())};
   if (!state.options.noise && has_enough)
-    result.covariance.matrix *= widening_for_estimated_noise(6, spare);
-  result.free_motions = add_free_motions(free, state.lever(), result.covariance);
+    result.covariance.matrix *= widening_for_estimated_noise(6, degrees_of_freedom);
+  result.free_motions = add_free_motions(free, state.radius(), result.covariance);
   for (const std::size_t point : state.point_of_row) {
     if (state.matches[point].weight < 0.05) result.outliers.push_back(result.residuals.size());
     result.residuals.push_back(state.matches[point].distance);
@@ -119,7 +117,7 @@ inline IcpResult conclude_local(IcpState& state, const IcpParts& parts, Status e
     return result;
   }
   result.rms = state.rms_and_weight().first;
-  static_cast<Verdict&>(result) = judge_local(state, ending, result, sigma, spare);
+  static_cast<Verdict&>(result) = judge_local(state, ending, result, sigma, degrees_of_freedom);
   if (result.status != Status::degenerate) result.free_motions.clear();
   return result;
 }

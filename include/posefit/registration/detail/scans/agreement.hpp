@@ -3,7 +3,7 @@
 #pragma once
 
 #include "posefit/core/least_squares.hpp"
-#include "posefit/registration/detail/free_motions.hpp"
+#include "posefit/registration/detail/motion_modes.hpp"
 #include "posefit/registration/detail/scans/pyramid.hpp"
 
 namespace posefit::detail {
@@ -17,7 +17,7 @@ class Agreement {
   double rms = HUGE_VAL;
   std::size_t count = 0;                            ///< Of the points tried that lie on the target.
   Eigen::Vector3d pivot = Eigen::Vector3d::Zero();  ///< Their middle.
-  double lever = 1;
+  double radius = 1;
   std::array<MotionMode, 6> modes{};  ///< The loosest first.
 
   Agreement(const ScanLevel& level, const Pose& pose, int threads) {
@@ -68,13 +68,12 @@ class Agreement {
     }
     const Moments shape = moments(points);
     pivot = shape.centroid;
-    lever = std::max(shape.spread(), level.cell);
+    radius = std::max(shape.spread(), level.cell);
     rms = std::sqrt(squares / double(count));
     // Both scans' normals must hold a motion, so the noise of one cannot seem to.
-    plain::Constraints constraints(lever);
+    Constraints constraints(radius);
     for (const Sample& sample : samples_)
-      constraints.add(to_plain(sample.point) - to_plain(pivot), to_plain(sample.normal),
-                      to_plain(sample.other_normal), 1);
+      constraints.add(sample.point - pivot, sample.normal, sample.other_normal, 1);
     modes = constraints.modes();
   }
 
@@ -92,10 +91,10 @@ class Agreement {
       }
       pulls.noalias() += (all.gradient - before) * (all.gradient - before).transpose();
     }
-    for (int k = 0; k < 6; ++k) all.hessian(k, k) += 1e-6 * (k < 3 ? square(lever) : 1);
+    add_diagonal(all.hessian, 1e-6 * square(radius), 1e-6);
     const Matrix6d inverse = Cholesky<6>(all.hessian).inverse();
     const Matrix6d half = inverse.lazyProduct(double(kParts) / (kParts - 6) * pulls);
-    return half.lazyProduct(inverse) + square(std::clamp(rms, 1e-9 * lever, lever)) * inverse;
+    return half.lazyProduct(inverse) + square(std::clamp(rms, 1e-9 * radius, radius)) * inverse;
   }
 
  private:

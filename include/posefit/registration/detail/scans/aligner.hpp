@@ -88,7 +88,7 @@ class Aligner {
   static HeldMotions held_at(const Agreement& agreement) {
     HeldMotions held{{}, agreement.pivot};
     for (const MotionMode& mode : agreement.modes) {
-      if (mode.grip < kLeastGrip) held.modes.push_back(mode);
+      if (mode.eigenvalue < kLeastGrip) held.modes.push_back(mode);
     }
     return held;
   }
@@ -124,7 +124,7 @@ class Aligner {
                  "At this voxel the scans are more fog than surface, so any pose would fit. Try a "
                  "larger one."};
     } else if (const HeldMotions held = held_at(agreement); !held.modes.empty()) {
-      result.free_motions = add_free_motions(held.modes, agreement.lever, result.covariance);
+      result.free_motions = add_free_motions(held.modes, agreement.radius, result.covariance);
       verdict = {Status::degenerate, "The overlap does not fix the pose. It " +
                                          described(result.free_motions) +
                                          ". Scan a feature that stops this."};

@@ -16,9 +16,9 @@ struct HeldMotions {
 
   Pose without(const Pose& from, const Pose& to) const {
     if (modes.empty()) return to;
-    plain::Vector6 motion = to_plain(motion_between(from, to, pivot));
-    for (const MotionMode& mode : modes) motion -= mode.gauge.dot(motion) * mode.motion;
-    return moved(from, to_eigen(motion), pivot);
+    Vector6d motion = motion_between(from, to, pivot);
+    for (const MotionMode& mode : modes) motion -= mode.dual.dot(motion) * mode.motion;
+    return moved(from, motion, pivot);
   }
 };
 

@@ -1,0 +1,89 @@
+// The thresholds of `locate`. A "size" is the model's RMS radius, a "radius" is that of the probes,
+// and a "cell" is the distance field's. Those without a derivation trade time against the rows of
+// study_locate and study_trust: run both after changing one.
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+namespace posefit::detail {
+
+// The noise.
+inline constexpr double kUsualStrayShare = 0.03;  // The mean of the beta prior on that share,
+inline constexpr double kStrayPriorPoints = 15;   // and how many points the prior is worth.
+inline constexpr double kStrayScale = 0.05;       // In sizes: most strays just miss the surface.
+inline constexpr double kStrayScaleSigmas = 6;    // At least, so that they stand apart from noise.
+inline constexpr double kNamedStray = 0.05;       // A point less likely right than this is listed.
+/// In sizes. Of many thousand poses some fit a few points this well by luck, so the prior on log σ
+/// tails off below it. It also stands in for σ when the points are too few to show that.
+inline constexpr double kUsualSigma = 0.01;
+inline constexpr double kLargestSigma = 0.3;  // In sizes. With more noise no shape is left.
+inline constexpr double kLeastSigma = 1e-7;   // In sizes: the rounding of a mesh stored in floats.
+
+// The guess and the region. Their priors never reach zero, since both are drawn by eye.
+inline constexpr double kRangePadding = 0.1;  // In radians and sizes: a range of 0 has a slope too.
+inline constexpr double kCostAtRangeEdge = 3;    // For the turn and for the shift: e⁻³ is 5%.
+inline constexpr double kSoftEdge = 0.05;        // In sizes: the width of both borders.
+inline constexpr double kCostOutsideRange = 10;  // At most: just over kDecisiveLead.
+inline constexpr double kCostOutsideRegion = 4;  // At most, for each point: about that of a stray.
+
+// The search on the field, whose Cauchy loss tightens from the coarse scale to the fine.
+inline constexpr float kCoarseScale = 0.3F;  // In radii: about the gap between seeds.
+inline constexpr float kFineScale = 0.6F;    // In cells: what the field's planes are good to.
+inline constexpr float kFirstDamping = 0.01F;
+inline constexpr float kDamping = 0.003F;
+inline constexpr double kLeaderGap = 0.15;      // In radii, between the minima that are shaken,
+inline constexpr double kShakeAngle = 0.5;      // by up to this many radians
+inline constexpr double kShakeDistance = 0.25;  // and this many radii.
+inline constexpr double kOtherValley = 0.4;     // In radii: beyond a shake, with a margin.
+/// In radii. The first probes keep the widest of these gaps that they can.
+inline constexpr std::array kProbeGaps{0.35, 0.15, 0.03};
+
+// The contest between fits. Leads are logs of odds.
+inline constexpr double kElsewhere = 0.25;  // In radii: a lead is over fits this far off, or more.
+/// Among wrong poses, the best beats the next by odds of K in about one case of K. This is 10⁴.
+inline constexpr double kDecisiveLead = 9.2103;
+inline constexpr double kClearLead = 4.6052;      // Odds of 100, as kSure asks.
+inline constexpr double kPromisingLead = 2.3026;  // Odds of 10: worth a closer look.
+inline constexpr double kHopeless = 15;           // A fit this far behind cannot matter.
+/// Odds grow with the number of points, also those from a slight mismatch of shape. So a lead is
+/// scaled to this many.
+inline constexpr double kLeadPoints = 20;
+inline constexpr double kSameFit = 2;  // A squared Mahalanobis distance: the two peaks merge.
+/// In radii. Closer poses are one answer; with noise, up to twice as far or five σ.
+inline constexpr double kSameAnswer = 0.1;
+/// In sizes and radians. The surface bends, so no basin is longer, whatever its curvature says.
+inline constexpr double kLongestBasin = 0.1;
+
+// The posterior.
+inline constexpr std::size_t kMostSampledPoints = 128;  // Beyond, it is near Gaussian, and costly.
+inline constexpr double kLocalCell = 1.5;      // In σ: a plane serves a cell that noise blurs.
+inline constexpr double kWorthSampling = 0.9;  // Beside likelier rivals, a spread hardly matters.
+inline constexpr double kWideSigma = 0.015;  // In sizes. A wider posterior bends, and mixes slowly.
+/// Of the difference of two samples. The optimum for a Gaussian in seven dimensions is 0.64 (ter
+/// Braak), and a bent posterior wants less.
+inline constexpr std::array kStepShare{0.25, 0.7};
+inline constexpr double kLeastCurvatureShare = 0.25;  // A lower one is an accident of the facets.
+
+// The verdict.
+inline constexpr double kSure = 0.99;              // An `ok` pose has this probability or more.
+inline constexpr double kUnlistedShare = 5e-4;     // Rivals are listed until only this is left.
+inline constexpr std::size_t kFewPoints = 12;      // Twice the unknowns. Fewer fit many poses.
+inline constexpr double kLeastInlierShare = 0.65;  // A third may be strays, rounded up.
+inline constexpr double kLeastSpread = 0.015;      // In sizes: under a cell, which shows no shape.
+/// In radii, for an estimated σ: a wrong pose fits any points to about the first. Above the second
+/// it often does, so the lead must be decisive.
+inline constexpr double kHopelessSigma = 0.15;
+inline constexpr double kLooseSigma = 0.03;
+/// With a stated σ, the lead over fits with twice the noise. Another object passes most easily by
+/// calling its worst points strays, so that takes more (study_trust, "one of the other meshes").
+inline constexpr double kLeadOverNoisier = 3;
+inline constexpr double kLeadOverNoisierWithStrays = 7;
+/// The lead, up to this, and the gain over a shapeless cloud must together pass 1 (the same table).
+inline constexpr double kMostCountedLead = 8;
+inline constexpr double kFacetSlack = 0.01;  // In radii: how far sliding over facets lifts a probe.
+/// In sizes: from a small patch to points with far strays. Beyond, a unit is suspected.
+inline constexpr std::array kUsualSpread{0.13, 2.5};
+inline constexpr double kTypicalSpread = 0.8;  // Probes reach a little less far than the model.
+
+}  // namespace posefit::detail
