@@ -11,9 +11,6 @@ namespace posefit::detail::io {
 /// Reads a pose of any format from a file's content, and mends its rounding.
 RawPose parse_pose(Source source, Space space);
 
-/// The pose of a JSON result, as stored.
-RawPose parse_json_pose(const Source& source);
-
 /// The map that moves points of the space, mended.
 RawPose parse_tfm(const Source& source, Space space);
 std::string tfm_text(const RawPose& pose, Space space);

@@ -1,8 +1,7 @@
-#include "io/table/column_names.hpp"
-
 #include <algorithm>
 #include <array>
 
+#include "io/table/cells.hpp"
 #include "io/text/scanner.hpp"
 
 namespace posefit::detail::io {

@@ -7,7 +7,6 @@
 
 #include "io/limits.hpp"
 #include "io/table/cells.hpp"
-#include "io/table/column_names.hpp"
 #include "io/text/scanner.hpp"
 #include "posefit/core/detail/text.hpp"
 

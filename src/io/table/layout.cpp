@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "io/table/cells.hpp"
-#include "io/table/column_names.hpp"
 #include "posefit/core/detail/text.hpp"
 
 namespace posefit::detail::io {

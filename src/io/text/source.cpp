@@ -9,6 +9,10 @@
 #include "io/limits.hpp"
 #include "io/text/scanner.hpp"
 
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
 namespace posefit::detail::io {
 
 Source load_source(const std::string& path) {
@@ -67,6 +71,15 @@ std::string shown(std::string_view text) {
   std::string result = "\"";
   for (const char c : text.substr(0, kLongest)) result += c >= ' ' && c <= '~' ? c : '?';
   return result + (text.size() > kLongest ? "...\"" : "\"");
+}
+
+void ask_for_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t kPage = 2 << 20;
+  const std::size_t lead = -reinterpret_cast<std::uintptr_t>(start) % kPage;
+  if (bytes >= lead + kPage)
+    madvise(static_cast<char*>(start) + lead, (bytes - lead) / kPage * kPage, MADV_HUGEPAGE);
+#endif
 }
 
 }  // namespace posefit::detail::io
