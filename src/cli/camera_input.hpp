@@ -1,13 +1,8 @@
 // The arguments of the commands that work on pixels.
 #pragma once
 
-#include <string>
-#include <vector>
-
-#include "cli/console.hpp"
 #include "cli/shared_options.hpp"
 #include "posefit/io/camera.hpp"
-#include "posefit/solvers/camera_pose.hpp"
 
 namespace posefit::cli {
 
@@ -22,7 +17,7 @@ inline void warn_of_foreign_pixels(const Camera& camera, const Table& table,
     outside += ((Eigen::Array2d(table.row(i) + first) - centre).abs() > 1.3 * centre).any() ? 1 : 0;
   if (centre.minCoeff() <= 0 || 5 * outside <= table.size()) return;
   print_warning(std::to_string(outside) + " of " + std::to_string(table.size()) +
-                " pixels lie well outside an image centred on " + detail::vector_text(centre, 1) +
+                " pixels lie well outside an image centred on " + vector_text(centre, 1) +
                 "; is this the right camera, at the right resolution?");
 }
 
@@ -57,14 +52,13 @@ struct CameraArguments : SharedOptions {
   }
 
   Camera load_camera(const std::string& path) const {
-    if (path.empty()) detail::refuse("--camera", "is required");
+    if (path.empty()) refuse("--camera", "is required");
     if (lens.empty()) return read_camera(path);
-    return read_camera(path,
-                       lens == "fisheye" ? Camera::Lens::fisheye : Camera::Lens::radial_tangential);
+    return read_camera(path, from_string<Camera::Lens>(lens));
   }
 
   CameraPoseOptions pose_options() const {
-    if (threshold) detail::require_positive("--threshold", *threshold);
+    require_positive("--threshold", threshold);
     CameraPoseOptions options{{}, noise, threshold};
     options.seed = seed;
     return options;

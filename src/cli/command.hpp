@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <variant>
@@ -42,7 +43,9 @@ Command stitch_command();
 Command pnp_command();
 Command relpose_command();
 Command localize_command();
-Command calibrate_command();
+Command calibrate_axes_command();
+Command calibrate_hand_eye_command();
+Command calibrate_pivot_command();
 Command track_command();
 Command info_command();
 

@@ -1,12 +1,8 @@
-// A table with an optional `frame` column, split into the problems that it holds.
+// Tables: split by an optional `frame` column into the problems that they hold, or read as poses.
 #pragma once
 
 #include <map>
-#include <optional>
-#include <string>
-#include <vector>
 
-#include "cli/console.hpp"
 #include "cli/present.hpp"
 #include "cli/shared_options.hpp"
 
@@ -45,11 +41,14 @@ struct Frame {
   }
 
   /// Prints a result's object or its summary, with the frame's number.
-  void print_result(bool as_json, Json object, const std::string& summary, double seconds) const {
+  template <class Result>
+  ExitStatus print_result(const SharedOptions& options, const Result& result,
+                          const std::string& summary, double seconds) const {
+    Json object = to_json(result, as_records());
     if (number) object.set("frame", *number);
-    const std::string heading = number ? "== frame " + detail::short_text(*number, 15) + "\n" : "";
-    print(as_json ? object.set("seconds", seconds).text() + "\n"
-                  : heading + summary + time_summary(seconds));
+    const std::string heading = number ? "== frame " + short_text(*number, 15) + "\n" : "";
+    options.print_result(object, heading + summary, seconds);
+    return exit_status(result);
   }
 };
 
@@ -76,5 +75,40 @@ inline std::vector<Frame> split_frames(const Table& table) {
   if (frames.empty()) frames.push_back({&table, {}, {}});
   return frames;
 }
+
+/// The pose in the columns x y z qx qy qz qw of each record.
+inline std::vector<Pose> poses_of(const Table& table, const std::string& path) {
+  const std::size_t column = table.column("x");
+  std::vector<Pose> poses;
+  for (std::size_t i = 0; i < table.size(); ++i) {
+    const Eigen::Quaterniond rotation(table.row(i) + column + 3);
+    if (!(std::abs(rotation.norm() - 1) < 0.02)) {
+      throw FileError(path, 0,
+                      "the quaternion of row " + std::to_string(table.file_row(i)) +
+                          " (from 0) has length " + short_text(rotation.norm()) +
+                          ", not 1; the columns are x y z qx qy qz qw");
+    }
+    poses.push_back(make_pose(rotation.normalized().toRotationMatrix(),
+                              Eigen::Vector3d(table.row(i) + column)));
+  }
+  return poses;
+}
+
+/// A table of `time x y z qx qy qz qw`. With no times, the rows' numbers stand in.
+struct LogFile {
+  Table table;
+  std::vector<TimedPose> rows;
+
+  LogFile(const std::string& path, const ReadOptions& options)
+      : table(load_table(path,
+                         {"time x y z qx qy qz qw", "frame x y z qx qy qz qw", "x y z qx qy qz qw"},
+                         options)) {
+    for (const Pose& pose : poses_of(table, path)) {
+      rows.push_back({table.columns.size() == 8 ? table.row(rows.size())[0]
+                                                : static_cast<double>(table.file_row(rows.size())),
+                      pose});
+    }
+  }
+};
 
 }  // namespace posefit::cli

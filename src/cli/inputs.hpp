@@ -1,22 +1,35 @@
+// Checks on flags, and the names of files.
 #pragma once
 
 #include <filesystem>
-#include <stdexcept>
-#include <string>
 
-#include "cli/shared_options.hpp"
-#include "posefit/io/geometry.hpp"
+#include "posefit/io/table.hpp"
+#include "posefit/io/text.hpp"
 
 namespace posefit::cli {
 
-inline std::string file_name(const std::string& path) {
-  return std::filesystem::path(path).filename().string();
+[[noreturn]] inline void refuse(const std::string& flag, const std::string& problem) {
+  throw std::invalid_argument(flag + " " + problem);
 }
 
-/// Its label, or else its row in the file.
-inline std::string record_name(const Records& records, std::size_t record) {
-  const bool has_label = !records.labels.empty() && !records.labels[record].empty();
-  return has_label ? records.labels[record] : "row " + std::to_string(records.file_row(record));
+/// A flag that was not given passes.
+inline void require_positive(const std::string& flag, std::optional<double> value) {
+  if (value && !(*value > 0 && std::isfinite(*value)))
+    refuse(flag, "must be positive and finite, but is " + exact_text(*value));
+}
+
+inline std::string lower_case(std::string text) {
+  for (char& c : text) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return text;
+}
+
+/// In lower case, with its dot.
+inline std::string extension_of(const std::string& path) {
+  return lower_case(std::filesystem::path(path).extension().string());
+}
+
+inline std::string file_name(const std::string& path) {
+  return std::filesystem::path(path).filename().string();
 }
 
 /// Runs `work`, and blames the file if the library refuses what came from it.

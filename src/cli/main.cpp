@@ -50,6 +50,15 @@ void prepare_process() {
 #endif
 }
 
+Command calibrate_command() {
+  return {"calibrate",
+          "Calibrates a camera to a robot, or the tip of a pointer",
+          "posefit calibrate pivot data/pointer_poses.csv",
+          {},
+          {},
+          {calibrate_axes_command(), calibrate_hand_eye_command(), calibrate_pivot_command()}};
+}
+
 ExitStatus run(int argc, char** argv) {
   const std::vector<Command> commands{locate_command(),    probe_command(),   plan_command(),
                                       fit_command(),       align_command(),   stitch_command(),

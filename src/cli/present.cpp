@@ -5,12 +5,10 @@
 #include <sstream>
 
 #include "cli/console.hpp"
+#include "posefit/io/text.hpp"
 
 namespace posefit::cli {
 namespace {
-
-using detail::counted;
-using detail::short_text;
 
 std::string rivals_summary(const Estimate& result, const Pose& pose) {
   const auto text_of = [&](std::size_t i) {
@@ -24,50 +22,6 @@ std::string rivals_summary(const Estimate& result, const Pose& pose) {
 }
 
 }  // namespace
-
-Json covariance_json(const PoseCovariance& covariance) {
-  return Json::object().set("pivot", covariance.pivot).set("matrix", covariance.matrix);
-}
-
-std::vector<double> by_file_row(const std::vector<double>& values, const Records& source) {
-  std::vector<double> by_row(values.size() + source.dropped.size(), NAN);
-  for (std::size_t i = 0; i < values.size(); ++i) by_row[source.file_row(i)] = values[i];
-  return by_row;
-}
-
-Json assessment_json(const Assessment& result, const Records& source) {
-  Json outliers = Json::array();
-  for (const std::size_t record : result.outliers) outliers.push(source.file_row(record));
-  Json free_motions = Json::array();
-  for (const FreeMotion& motion : result.free_motions) {
-    const bool slides = motion.kind == FreeMotion::Kind::slide;
-    Json entry =
-        Json::object().set("kind", slides ? "slide" : "turn").set("direction", motion.direction);
-    if (!slides) entry.set("point", motion.point);
-    free_motions.push(entry.set("description", motion.description));
-  }
-  Json object =
-      Json::object().set("status", to_string(result.status)).set("message", result.message);
-  object.set("rms", result.rms).set("noise", result.noise);
-  object.set("residuals",
-             result.residuals.empty() ? Json::array() : by_file_row(result.residuals, source));
-  return object.set("outliers", outliers).set("free_motions", free_motions);
-}
-
-Json estimate_json(const Estimate& result, const NamedPose& pose, const Records& source) {
-  Json alternatives = Json::array();
-  for (const Alternative& rival : result.alternatives) {
-    alternatives.push(
-        Json::object().set(pose.name, rival.pose).set("probability", rival.probability));
-  }
-  Json object = assessment_json(result, source).set(pose.name, pose.pose);
-  return object.set("covariance", covariance_json(result.covariance))
-      .set("alternatives", alternatives);
-}
-
-Json registration_json(const Registration& result, const Records& source) {
-  return estimate_json(result, {"T_target_source", result.T_target_source}, source);
-}
 
 std::string outlier_list(const std::vector<std::size_t>& outliers, const Records& source) {
   constexpr std::size_t kMostShown = 10;
@@ -129,6 +83,16 @@ std::string registration_summary(const Registration& result, const Records& sour
   return estimate_summary(
       result, {"T_target_source", result.T_target_source}, source,
       {"at the centre of the points", source.unit.empty() ? "" : " " + source.unit, "point"});
+}
+
+std::string error_text(const PredictedError& error) {
+  return short_text(error.rms, 2) + " RMS, 95% within " + short_text(error.radius_95, 2);
+}
+
+std::string targets_summary(const std::vector<TargetError>& errors, const Records& targets) {
+  return summary_list("Error at", errors.size(), [&](std::size_t i) {
+    return targets.name_of(i) + ": " + error_text(errors[i]);
+  });
 }
 
 std::string time_summary(double seconds) {

@@ -1,18 +1,15 @@
-// Results as JSON, and as summaries for people.
+// Results as summaries for people.
 #pragma once
 
 #include <string>
 
 #include "cli/command.hpp"
-#include "cli/json.hpp"
-#include "posefit/core/registration.hpp"
 #include "posefit/io/table.hpp"
+#include "posefit/probing/target_errors.hpp"
 
 namespace posefit::cli {
 
 inline ExitStatus exit_status(const Verdict& verdict) { return verdict.ok() ? kAllOk : kNotOk; }
-
-Json covariance_json(const PoseCovariance& covariance);
 
 struct NamedPose {
   std::string name;
@@ -26,12 +23,6 @@ struct Wording {
   std::string row;            ///< What a row is.
 };
 
-/// In all of these, `source` turns the result's rows into those of the file.
-std::vector<double> by_file_row(const std::vector<double>& values, const Records& source);
-Json assessment_json(const Assessment& result, const Records& source);
-Json estimate_json(const Estimate& result, const NamedPose& pose, const Records& source);
-Json registration_json(const Registration& result, const Records& source);
-
 std::string verdict_summary(const Verdict& verdict);
 std::string pose_summary(const NamedPose& pose);
 std::string uncertainty_summary(const PoseCovariance& covariance, const std::string& where,
@@ -40,6 +31,9 @@ std::string outlier_list(const std::vector<std::size_t>& outliers, const Records
 std::string estimate_summary(const Estimate& result, const NamedPose& pose, const Records& source,
                              const Wording& wording);
 std::string registration_summary(const Registration& result, const Records& source);
+/// "0.4 RMS, 95% within 0.7".
+std::string error_text(const PredictedError& error);
+std::string targets_summary(const std::vector<TargetError>& errors, const Records& targets);
 std::string time_summary(double seconds);
 
 }  // namespace posefit::cli

@@ -4,8 +4,7 @@
 #include <filesystem>
 #include <sstream>
 
-#include "cli/console.hpp"
-#include "posefit/core/detail/checks.hpp"
+#include "cli/present.hpp"
 #include "posefit/core/pose.hpp"
 #include "posefit/io/pose.hpp"
 
@@ -36,11 +35,9 @@ std::vector<Argument> SharedOptions::with(std::vector<Argument> own,
       {"--source-scale", "FACTOR",
        "Multiplies the source's lengths, such as by 1000 for metres against millimetres",
        &source_scale},
-      {"--assume-space",
-       "SPACE",
-       "The space of files that do not say (default: that of those which do)",
-       &spaces.assumed,
-       {"LPS", "RAS"}},
+      {"--assume-space", "SPACE",
+       "The space of files that do not say (default: that of those which do)", &assumed_space,
+       names_of<Space>()},
       {"--seed", "N", "Seeds any random choices (default 0)", &seed},
       {"--threads", "N", "The most threads to use (default: all cores)", &threads},
       {"--output", "FILE", "Writes the pose, in the format of the extension", &output},
@@ -57,18 +54,17 @@ std::vector<Argument> SharedOptions::with(std::vector<Argument> own,
 }
 
 void SharedOptions::check(std::vector<std::string> inputs) const {
-  if (noise) detail::require_positive("--noise", *noise);
-  detail::require_non_negative("--threads", threads);
-  if (source_scale) detail::require_positive("--source-scale", *source_scale);
-  if (const std::string kind = detail::io::extension_of(output);
-      !kind.empty() && std::count(output_kinds.begin(), output_kinds.end(), kind) == 0) {
+  require_positive("--noise", noise);
+  if (threads < 0) refuse("--threads", "must not be negative, but is " + std::to_string(threads));
+  require_positive("--source-scale", source_scale);
+  if (const std::string kind = extension_of(output);
+      kind.size() > 1 && std::count(output_kinds.begin(), output_kinds.end(), kind) == 0) {
     std::string kinds;
-    for (const std::string& known : output_kinds) kinds += " ." + known;
-    detail::refuse("--output", "is written as one of" + kinds + ", not ." + kind);
+    for (const std::string& known : output_kinds) kinds += " " + known;
+    refuse("--output", "is written as one of" + kinds + ", not " + kind);
   }
-  if (!map.empty()) detail::io::require_geometry_extension(map, false);
-  if (!aligned.empty())
-    detail::io::require_geometry_extension(aligned, detail::io::extension_of(aligned) == "stl");
+  if (!map.empty()) require_points_extension(map);
+  if (!aligned.empty() && extension_of(aligned) != ".stl") require_points_extension(aligned);
   inputs.push_back(init);
   inputs.push_back(targets);
   for (const auto& [flag, path] : {std::pair("--output", output),
@@ -77,24 +73,24 @@ void SharedOptions::check(std::vector<std::string> inputs) const {
                                    {"--report", report}}) {
     if (path.empty()) continue;
     for (const std::string& other : inputs) {
-      if (is_same_file(other, path)) detail::refuse(flag, "would overwrite " + other);
+      if (is_same_file(other, path)) refuse(flag, "would overwrite " + other);
     }
     std::error_code error;
     const std::filesystem::path folder = std::filesystem::absolute(path, error).parent_path();
     if (!std::filesystem::is_directory(folder, error))
-      detail::refuse(flag, "names a folder that is not there: " + folder.string());
+      refuse(flag, "names a folder that is not there: " + folder.string());
     inputs.push_back(path);
   }
 }
 
 std::optional<Pose> SharedOptions::initial_pose() const {
   return init.empty() ? std::nullopt
-                      : std::optional(read_pose(init, spaces.space().value_or(Space::lps)));
+                      : std::optional(read_pose(init, spaces().space().value_or(Space::lps)));
 }
 
 void SharedOptions::save(const Verdict& verdict, const Pose& pose, const std::string& name) const {
   if (output.empty()) return;
-  write_pose(output, pose, name, spaces.space().value_or(Space::lps));
+  write_pose(output, pose, name, spaces().space().value_or(Space::lps));
   if (!verdict.ok())
     print_warning(output + " holds a pose whose status is " + to_string(verdict.status));
 }
@@ -102,21 +98,47 @@ void SharedOptions::save(const Verdict& verdict, const Pose& pose, const std::st
 void SharedOptions::save_aligned(const Pose& pose, const GeometryFile& source) const {
   if (aligned.empty()) return;
   Points points = transformed(pose, source.mesh.vertices);
-  const std::string extension = detail::io::extension_of(aligned);
-  if (!source.mesh.triangles.empty() && (extension == "ply" || extension == "stl"))
-    return write_mesh(aligned, {std::move(points), source.mesh.triangles}, spaces.space());
+  const std::string extension = extension_of(aligned);
+  if (!source.mesh.triangles.empty() && (extension == ".ply" || extension == ".stl"))
+    return write_mesh(aligned, {std::move(points), source.mesh.triangles}, spaces().space());
   Points normals = transformed(make_pose(pose.linear(), Eigen::Vector3d::Zero()), source.normals);
   // Scanners leave a NaN or a zero where they have no normal.
   if (!std::all_of(normals.begin(), normals.end(), [](const Eigen::Vector3d& normal) {
         return normal.squaredNorm() > 0 && normal.allFinite();
       }))
     normals.clear();
-  write_points(aligned, {points, normals}, source.labels, spaces.space());
+  write_points(aligned, {points, normals}, source.labels, spaces().space());
+}
+
+CommonSpace& SharedOptions::spaces() const {
+  if (spaces_) return *spaces_;
+  return assumed_space.empty() ? spaces_.emplace()
+                               : spaces_.emplace(from_string<Space>(assumed_space));
+}
+
+void SharedOptions::warn_of_space() const {
+  if (!spaces().warning().empty() && !std::exchange(has_warned_of_space_, true))
+    print_warning(spaces().warning() + "; if it is not, pass --assume-space");
+}
+
+GeometryFile SharedOptions::load(const std::string& path, const ReadOptions& options) const {
+  GeometryFile file = spaces().read(path, options);
+  warn_of_dropped(path, file);
+  warn_of_space();
+  return file;
+}
+
+GeometryFile SharedOptions::load_targets(const std::string& unit) const {
+  if (targets.empty()) return {};
+  GeometryFile file = load(targets);
+  require_unit(targets, file.unit, unit);
+  if (file.mesh.vertices.empty()) throw FileError(targets, 0, "it has no points");
+  return file;
 }
 
 GeometryFile SharedOptions::load_source(const std::string& path,
                                         const std::string& target_unit) const {
-  GeometryFile file = spaces.load(path, reading);
+  GeometryFile file = load(path, reading);
   if (source_scale) {
     for (Eigen::Vector3d& point : file.mesh.vertices) point *= *source_scale;
     file.unit = target_unit;
@@ -126,14 +148,18 @@ GeometryFile SharedOptions::load_source(const std::string& path,
   return file;
 }
 
+void SharedOptions::print_result(Json object, const std::string& summary, double seconds) const {
+  print(json ? object.set("seconds", seconds).text() + "\n" : summary + time_summary(seconds));
+}
+
 Json SharedOptions::with_space(Json object) const {
-  return object.set("space", spaces.space() ? Json(to_string(*spaces.space())) : Json());
+  return object.set("space", spaces().space() ? Json(to_string(*spaces().space())) : Json());
 }
 
 std::string SharedOptions::space_summary() const {
-  return spaces.space() ? summary_line("Space", std::string(to_string(*spaces.space())) +
-                                                    ", for the target and the source alike")
-                        : "";
+  return spaces().space() ? summary_line("Space", std::string(to_string(*spaces().space())) +
+                                                      ", for the target and the source alike")
+                          : "";
 }
 
 std::vector<double> comma_separated_numbers(const std::string& text) {
@@ -147,15 +173,9 @@ std::vector<double> comma_separated_numbers(const std::string& text) {
   return {};
 }
 
-void require_unit(const std::string& path, const std::string& unit, const std::string& wanted,
-                  const std::string& advice) {
-  if (!unit.empty() && !wanted.empty() && unit != wanted)
-    throw FileError(path, 0, "it is in " + unit + ", but the target is in " + wanted + advice);
-}
-
 void warn_of_dropped(const std::string& path, const Records& records) {
   if (records.dropped.empty()) return;
-  print_warning(path + ": left out " + detail::counted(records.dropped.size(), "row") +
+  print_warning(path + ": left out " + counted(records.dropped.size(), "row") +
                 " with a missing or non-finite number, the first being row " +
                 std::to_string(records.dropped.front()) + " (from 0)");
 }

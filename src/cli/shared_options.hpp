@@ -1,16 +1,12 @@
 // The options that mean the same in every command.
 #pragma once
 
-#include <cstdint>
-#include <optional>
-#include <string>
-#include <vector>
-
 #include "cli/command.hpp"
-#include "cli/input_space.hpp"
-#include "cli/json.hpp"
-#include "posefit/core/status.hpp"
-#include "posefit/io/geometry.hpp"
+#include "cli/console.hpp"
+#include "cli/inputs.hpp"
+#include "posefit/io/common_space.hpp"
+#include "posefit/io/json.hpp"
+#include "posefit/names.hpp"
 
 namespace posefit::cli {
 
@@ -21,21 +17,31 @@ struct SharedOptions {
   std::uint64_t seed = 0;
   int threads = 0;
   std::string output;
-  std::vector<std::string> output_kinds{"txt", "csv", "json", "tum", "tfm"};  ///< Its extensions.
+  std::vector<std::string> output_kinds{".txt", ".csv", ".json", ".tum", ".tfm"};
   std::string aligned;
   std::string map;
   std::string report;
   ReadOptions reading;
   std::optional<double> source_scale;
   bool json = false;
+  std::string assumed_space;
+
   /// It learns the space from the files as a command reads them, so the target must come first.
-  mutable InputSpace spaces;
+  CommonSpace& spaces() const;
+  /// Reads a file into that space, and warns of what was assumed or left out.
+  GeometryFile load(const std::string& path, const ReadOptions& options = {}) const;
+  void warn_of_space() const;
+  /// The points of --targets, if that was given. `unit` is the one that the target states.
+  GeometryFile load_targets(const std::string& unit) const;
 
   /// Reads a source, scaled by --source-scale. It must not state another unit than the target's.
   GeometryFile load_source(const std::string& path, const std::string& target_unit) const;
   /// Adds the result's space to its object, and gives its line of a summary, if there is one.
   Json with_space(Json object) const;
   std::string space_summary() const;
+
+  /// Prints the object or the summary, with the time that it took.
+  void print_result(Json object, const std::string& summary, double seconds) const;
 
   /// Appends the shared options of these names to a command's own arguments.
   std::vector<Argument> with(std::vector<Argument> own, const std::vector<std::string>& names);
@@ -50,14 +56,14 @@ struct SharedOptions {
 
   /// Writes the moved points to `--aligned`, if that was given.
   void save_aligned(const Pose& pose, const GeometryFile& source) const;
+
+ private:
+  mutable std::optional<CommonSpace> spaces_;
+  mutable bool has_warned_of_space_ = false;
 };
 
 /// The numbers of a flag's value such as "30,20"; none if it is anything else.
 std::vector<double> comma_separated_numbers(const std::string& text);
-
-/// Refuses a file that states another unit than the one that it goes with.
-void require_unit(const std::string& path, const std::string& unit, const std::string& wanted,
-                  const std::string& advice = "");
 
 /// Warns of rows that a reader left out.
 void warn_of_dropped(const std::string& path, const Records& records);

@@ -3,3 +3,9 @@ posefit_library(posefit_io io ${sources})
 target_link_libraries(posefit_io
   INTERFACE posefit::posefit
   PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> ${POSEFIT_IO_LIBRARIES})
+
+file(READ report/viewer.js viewer_script)
+file(READ report/style.css style_sheet)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS report/viewer.js report/style.css)
+configure_file(report/assets.hpp.in report_assets.hpp @ONLY)
+target_include_directories(posefit_io PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

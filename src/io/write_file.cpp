@@ -8,7 +8,7 @@
 
 #include "posefit/io/detail/compiled.hpp"
 
-namespace posefit::detail::io {
+namespace posefit {
 namespace {
 
 namespace fs = std::filesystem;
@@ -61,4 +61,4 @@ void write_file(const std::string& path, std::string_view content) {
   if (error) throw FileError(path, 0, "cannot write it: " + error.message());
 }
 
-}  // namespace posefit::detail::io
+}  // namespace posefit

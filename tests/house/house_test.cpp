@@ -69,9 +69,9 @@ std::set<std::string> public_names(const sim::Lines& lines) {
 }  // namespace
 
 TEST(House, AFolderIncludesOnlyFromThoseBeforeIt) {
-  const sim::Lines order{"kernels",      "core",    "geometry",    "search",   "solvers", "filters",
-                         "registration", "probing", "calibration", "tracking", "io",      "",
-                         "cli"};
+  const sim::Lines order{"kernels", "core",         "geometry", "search",      "solvers",
+                         "filters", "registration", "probing",  "calibration", "tracking",
+                         "io",      "report",       "",         "cli"};
   const auto rank = [&](const std::string& folder) {
     return std::find(order.begin(), order.end(), folder);
   };

@@ -66,6 +66,11 @@ inline void write_points(const std::string& path, const CloudView& cloud,
              labels.empty() ? nullptr : labels.data(), cloud.points.size(), nullptr, 0, space});
 }
 
+/// Throws the FileError that `write_points` would for the path's extension, before any long work.
+inline void require_points_extension(const std::string& path) {
+  detail::io::require_geometry_extension(path, false);
+}
+
 /// Writes PLY or STL, by the path's extension.
 inline void write_mesh(const std::string& path, const Mesh& mesh, std::optional<Space> space = {}) {
   detail::require_triangles(mesh);

@@ -39,6 +39,12 @@ struct Records {
         });
     return record + static_cast<std::size_t>(after - dropped.begin());
   }
+
+  /// Its label, or else its row in the file: "row 7".
+  [[nodiscard]] std::string name_of(std::size_t record) const {
+    const bool has_label = record < labels.size() && !labels[record].empty();
+    return has_label ? labels[record] : "row " + std::to_string(file_row(record));
+  }
 };
 
 struct Table : Records {

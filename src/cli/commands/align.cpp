@@ -1,7 +1,4 @@
 #include "posefit/registration/align.hpp"
-
-#include <memory>
-
 #include "cli/scan_input.hpp"
 
 namespace posefit::cli {
@@ -11,42 +8,15 @@ struct AlignCommand : ScanArguments {
   std::string target_path;
   std::string source_path;
 
-  void write_report(const Alignment& result, const Points& target, const Points& source,
-                    const Pose& start) const {
-    constexpr std::size_t kShown = 30000;
-    Report page{file_name(source_path) + " on " + file_name(target_path),
-                result,
-                {{Layer::Kind::dots, "Target", "#0072b2", thinned(target, kShown)},
-                 {Layer::Kind::dots, "Source, after", "#e69f00",
-                  thinned(source, kShown, result.T_target_source)},
-                 {Layer::Kind::dots,
-                  "Source, before",
-                  "#d55e00",
-                  thinned(source, kShown, start),
-                  {},
-                  {},
-                  {},
-                  true}}};
-    frame_view(Points(page.layers[0].points), page);
-    page.stills = {{"Before", page.view_from, "Source, after"},
-                   {"After", page.view_from, "Source, before"}};
-    page.tables = {{"The fit",
-                    {},
-                    {{"Overlap", overlap_text(result)},
-                     {"RMS", detail::short_text(result.rms)},
-                     {"Voxel", detail::short_text(result.voxel)}}},
-                   pose_table("T_target_source", result.T_target_source)};
-    page.write(report);
-  }
-
   static std::string summary(const Alignment& result) {
     if (std::isinf(result.rms)) return verdict_summary(result);
     return verdict_summary(result) + pose_summary({"T_target_source", result.T_target_source}) +
            uncertainty_summary(result.covariance, " amid the overlap",
                                result.ok() ? "" : ", if this is the right pose") +
-           summary_line("Residual", detail::short_text(result.rms) + " RMS across the surface") +
-           summary_line("Overlap", overlap_text(result) + " of the source, in voxels of " +
-                                       detail::short_text(result.voxel, 2));
+           summary_line("Residual", short_text(result.rms) + " RMS across the surface") +
+           summary_line("Overlap", short_text(100 * result.overlap, 2) +
+                                       "% of the source, in voxels of " +
+                                       short_text(result.voxel, 2));
   }
 
   ExitStatus run() const {
@@ -63,12 +33,12 @@ struct AlignCommand : ScanArguments {
     const double seconds = stopwatch.seconds();
     progress.clear();
 
-    print(
-        json
-            ? with_space(alignment_json(result, "T_target_source")).set("seconds", seconds).text() +
-                  "\n"
-            : summary(result) + space_summary() + time_summary(seconds));
-    if (!report.empty()) write_report(result, target.points(), source.points(), options.init);
+    print_result(with_space(to_json(result)), summary(result) + space_summary(), seconds);
+    if (!report.empty()) {
+      const std::string title = file_name(source_path) + " on " + file_name(target_path);
+      write_file(report,
+                 html_report(result, target.points(), source.points(), options.init, {title}));
+    }
     if (result.status != Status::too_few) {
       save(result, result.T_target_source, "T_target_source");
       save_aligned(result.T_target_source, source);

@@ -1,8 +1,4 @@
-#include <memory>
-
-#include "cli/console.hpp"
-#include "cli/inputs.hpp"
-#include "cli/json.hpp"
+#include "cli/shared_options.hpp"
 
 namespace posefit::cli {
 namespace {
@@ -11,7 +7,7 @@ struct InfoCommand : SharedOptions {
   std::string path;
 
   ExitStatus run() const {
-    const GeometryFile file = spaces.load(path, reading);
+    const GeometryFile file = load(path, reading);
     const Eigen::AlignedBox3d box = bounding_box(file.mesh.vertices);
     if (json) {
       Json info =
@@ -30,9 +26,9 @@ struct InfoCommand : SharedOptions {
     text += summary_line("Triangles", std::to_string(file.mesh.triangles.size()));
     if (!box.isEmpty()) {
       const double resolution = 1e-5 * box.sizes().maxCoeff();
-      text += summary_line("Min", detail::vector_text(box.min(), resolution));
-      text += summary_line("Max", detail::vector_text(box.max(), resolution));
-      text += summary_line("Size", detail::vector_text(box.sizes().eval(), resolution) +
+      text += summary_line("Min", vector_text(box.min(), resolution));
+      text += summary_line("Max", vector_text(box.max(), resolution));
+      text += summary_line("Size", vector_text(box.sizes().eval(), resolution) +
                                        (file.unit.empty() ? "" : " " + file.unit));
     }
     if (file.stored_space) text += summary_line("Space", to_string(*file.stored_space));

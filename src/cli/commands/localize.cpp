@@ -1,47 +1,29 @@
-#include <memory>
-
 #include "cli/frames.hpp"
-#include "cli/inputs.hpp"
-#include "cli/present.hpp"
-#include "posefit/solvers/bearings.hpp"
-#include "posefit/solvers/ranges.hpp"
+#include "posefit/report/positions.hpp"
 
 namespace posefit::cli {
 namespace {
 
-/// A result as both JSON and text.
-struct FixReport {
-  ExitStatus status;
-  Json object;
-  std::string summary;
-  double seconds;
-};
-
 template <class Vector>
 std::string position_text(const Vector& position, double variance) {
-  return detail::vector_text(position, std::max(std::sqrt(variance) / 10, 1e-9 * position.norm()));
+  return vector_text(position, std::max(std::sqrt(variance) / 10, 1e-9 * position.norm()));
 }
 
 /// `unit` is what a residual is multiplied by for people, and `unit_name` what they call that.
 template <class Fix>
-FixReport report_fix(const Fix& fix, const Records& records, double seconds, double unit,
-                     const std::string& unit_name) {
-  FixReport report{exit_status(fix), assessment_json(fix, records), verdict_summary(fix), seconds};
-  report.object.set("position", fix.position);
-  report.object.set("covariance",
-                    Json::object().set("pivot", fix.position).set("matrix", fix.covariance));
-  if (fix.residuals.empty()) return report;
+std::string fix_summary(const Fix& fix, const Records& records, double unit,
+                        const char* unit_name) {
+  std::string text = verdict_summary(fix);
+  if (fix.residuals.empty()) return text;
   const auto variances = fix.covariance.diagonal().head(fix.position.size()).eval();
   std::string deviations;
   for (Eigen::Index k = 0; k < variances.size(); ++k)
-    deviations += (k == 0 ? "" : ", ") + detail::short_text(std::sqrt(variances[k]), 2);
-  report.summary += summary_line(
+    deviations += (k == 0 ? "" : ", ") + short_text(std::sqrt(variances[k]), 2);
+  text += summary_line(
       "Position", position_text(fix.position, variances.minCoeff()) + " +- (" + deviations + ")");
-  report.summary +=
-      summary_line("Residual", detail::short_text(unit * fix.rms) + unit_name + " RMS");
-  if (!fix.outliers.empty())
-    report.summary += summary_line("Left out", outlier_list(fix.outliers, records));
-  return report;
+  text += summary_line("Residual", short_text(unit * fix.rms) + unit_name + " RMS");
+  if (!fix.outliers.empty()) text += summary_line("Left out", outlier_list(fix.outliers, records));
+  return text;
 }
 
 struct LocalizeCommand : SharedOptions {
@@ -50,46 +32,38 @@ struct LocalizeCommand : SharedOptions {
   bool keeps_all = false;
 
   template <int D>
-  FixReport by_ranges(const Frame& frame) const {
+  ExitStatus by_ranges(const Frame& frame) const {
     RangeOptions<D> options{{noise, !keeps_all, seed}, {}};
     const std::vector<double> numbers = comma_separated_numbers(hint);
     if (!hint.empty() && numbers.size() != D)
-      detail::refuse("--hint",
-                     std::string("must be ") + (D == 3 ? "X,Y,Z" : "X,Y") + ", but is " + hint);
+      refuse("--hint", std::string("must be ") + (D == 3 ? "X,Y,Z" : "X,Y") + ", but is " + hint);
     if (!hint.empty()) options.hint = Position<D>(numbers.data());
     const Stopwatch stopwatch;
     const RangeFix<D> fix = blaming(path, [&] {
       return localize_by_ranges(frame.vectors<D>("x"), frame.numbers("range"), options);
     });
-    FixReport report = report_fix(fix, frame.as_records(), stopwatch.seconds(), 1, "");
-    Json alternatives = Json::array();
-    for (const auto& mirror : fix.alternatives) {
-      alternatives.push(
-          Json::object().set("position", mirror.position).set("probability", mirror.probability));
-      report.summary += summary_line(
-          "Mirror", position_text(mirror.position, fix.covariance.diagonal().minCoeff()));
-    }
-    report.object.set("heading", Json()).set("alternatives", alternatives);
-    return report;
+    const double seconds = stopwatch.seconds();
+    std::string text = fix_summary(fix, frame.as_records(), 1, "");
+    const double variance = fix.covariance.diagonal().minCoeff();
+    for (const auto& mirror : fix.alternatives)
+      text += summary_line("Mirror", position_text(mirror.position, variance));
+    return frame.print_result(*this, fix, text, seconds);
   }
 
-  FixReport by_bearings(const Frame& frame) const {
-    if (!hint.empty()) detail::refuse("--hint", "is for ranges; bearings have no mirror position");
+  ExitStatus by_bearings(const Frame& frame) const {
+    if (!hint.empty()) refuse("--hint", "is for ranges; bearings have no mirror position");
     const LocalizationOptions options{noise ? std::optional(radians(*noise)) : std::nullopt,
                                       !keeps_all, seed};
     const Stopwatch stopwatch;
     const BearingFix fix = blaming(path, [&] {
       return localize_by_bearings(frame.vectors<2>("x"), frame.numbers("bearing"), options);
     });
-    FixReport report =
-        report_fix(fix, frame.as_records(), stopwatch.seconds(), degrees(1), " degrees");
-    report.object.set("heading", fix.heading).set("alternatives", Json::array());
-    if (fix.residuals.empty()) return report;
-    report.summary += summary_line(
-        "Heading", detail::short_text(degrees(fix.heading), 5) + " +- " +
-                       detail::short_text(degrees(std::sqrt(fix.covariance(2, 2))), 2) +
-                       " degrees");
-    return report;
+    const double seconds = stopwatch.seconds();
+    std::string text = fix_summary(fix, frame.as_records(), degrees(1), " degrees");
+    const std::string sigma = short_text(degrees(std::sqrt(fix.covariance(2, 2))), 2) + " degrees";
+    if (!fix.residuals.empty())
+      text += summary_line("Heading", short_text(degrees(fix.heading), 5) + " +- " + sigma);
+    return frame.print_result(*this, fix, text, seconds);
   }
 
   ExitStatus run() const {
@@ -102,20 +76,18 @@ struct LocalizeCommand : SharedOptions {
       const double bearing = table.row(i)[table.column("bearing")];
       if (std::abs(bearing) < 4 * kPi) continue;
       throw FileError(path, 0,
-                      "a bearing of " + detail::short_text(bearing) +
+                      "a bearing of " + short_text(bearing) +
                           " is hardly in radians; for degrees, name the column \"bearing [deg]\"");
     }
     ExitStatus worst = kAllOk;
     for (const Frame& frame : split_frames(table)) {
       try {
-        const FixReport report = table.has("bearing") ? by_bearings(frame)
-                                 : table.has("z")     ? by_ranges<3>(frame)
-                                                      : by_ranges<2>(frame);
-        frame.print_result(json, report.object, report.summary, report.seconds);
-        worst = std::max(worst, report.status);
+        worst = std::max(worst, table.has("bearing") ? by_bearings(frame)
+                                : table.has("z")     ? by_ranges<3>(frame)
+                                                     : by_ranges<2>(frame));
       } catch (const FileError& error) {
         print_error(error.what() +
-                    (frame.number ? " in frame " + detail::short_text(*frame.number, 15) : ""));
+                    (frame.number ? " in frame " + short_text(*frame.number, 15) : ""));
         worst = kBadInput;
       }
     }

@@ -1,63 +1,114 @@
 #include "posefit/registration/locate.hpp"
-
-#include <algorithm>
-#include <memory>
-
-#include "cli/console.hpp"
-#include "cli/inputs.hpp"
-#include "cli/local_methods.hpp"
-#include "cli/present.hpp"
 #include "cli/touch/session.hpp"
 #include "posefit/registration/cross_check.hpp"
+#include "posefit/registration/local_method.hpp"
 
 namespace posefit::cli {
 namespace {
+
+/// The ICP family and SPNR, as values of --method, with their settings.
+struct LocalMethods {
+  std::string method = "global";
+  std::string loss;
+  std::optional<double> max_distance;
+  std::optional<double> keep;
+  std::optional<int> max_iterations;
+  bool unoriented_normals = false;
+
+  /// Appends --method and the methods' settings to a command's own arguments.
+  std::vector<Argument> with(std::vector<Argument> own) {
+    std::vector<std::string> methods = names_of<LocalMethod>();
+    methods.insert(methods.begin(), "global");
+    own.insert(
+        own.end(),
+        {{"--method", "NAME",
+          "The global search (the default), or a local method that starts at --init or the "
+          "identity",
+          &method, methods},
+         {"--loss", "NAME", "A local method's loss", &loss, names_of<Loss::Kind>()},
+         {"--max-distance", "DISTANCE", "A local method drops pairs further apart", &max_distance},
+         {"--keep", "SHARE", "A local method keeps this share of the pairs, the closest first",
+          &keep},
+         {"--max-iterations", "N", "A local method's limit (default 300)", &max_iterations},
+         {"--unoriented-normals", "", "A local method ignores the signs of normals",
+          &unoriented_normals}});
+    return own;
+  }
+
+  /// Refuses a value out of range, and a setting that the method would ignore.
+  void check() const {
+    require_positive("--max-distance", max_distance);
+    if (keep && !(*keep > 0 && *keep <= 1))
+      refuse("--keep", "must be above 0 and at most 1, but is " + exact_text(*keep));
+    require_positive("--max-iterations", max_iterations);
+    if (method == "global" && (!loss.empty() || max_distance || keep || max_iterations)) {
+      refuse("--loss, --max-distance, --keep and --max-iterations",
+             "need a local --method; the global search takes no settings");
+    }
+  }
+
+  /// The chosen method, ready to run against the surface. It is empty for the global search.
+  LocalSolver prepare(const Surface& surface, const SharedOptions& shared, const Pose& init) const {
+    if (method == "global") return {};
+    IcpOptions options;
+    options.init = init;
+    options.noise = shared.noise;
+    options.max_distance = max_distance.value_or(options.max_distance);
+    options.keep = keep.value_or(options.keep);
+    if (!loss.empty()) options.loss = from_string<Loss::Kind>(loss);
+    options.oriented_normals = !unoriented_normals;
+    options.max_iterations = max_iterations.value_or(options.max_iterations);
+    options.seed = shared.seed;
+    options.threads = shared.threads;
+    return local_solver(from_string<LocalMethod>(method), surface, options);
+  }
+};
 
 struct LocateCommand : TouchOptions {
   std::vector<std::string> point_paths;
   LocalMethods local;
 
   ExitStatus solve(const TouchSession& session, const std::string& path, const GeometryFile& source,
-                   const LocateOptions& settings, const LocalMethods::Solver& local_solver) const {
-    if (!source.mesh.triangles.empty() && session.model().surface().triangles() == nullptr) {
+                   const LocateOptions& settings, const LocalSolver& local_solver) const {
+    if (!source.mesh.triangles.empty() && session.model.surface().triangles() == nullptr) {
       print_warning(path + " is a mesh and the model is not; the model comes first");
     }
     const CloudView points(source.mesh.vertices, source.normals);
-    const auto search = [&] { return locate(session.model(), points, settings); };
+    const auto search = [&] { return locate(session.model, points, settings); };
     const Stopwatch stopwatch;
     Registration result =
-        blaming(path, [&] { return local_solver ? local_solver(points) : search(); });
-    const double seconds = stopwatch.seconds();
+        blaming(path, [&] { return local_solver ? Registration(local_solver(points)) : search(); });
+    double seconds = stopwatch.seconds();
     if (local_solver && result.ok()) cross_check(result, search(), points.points);
+    const Stopwatch advising;
+    const Guidance guidance = session.guide.advise(result, points.points);
+    seconds += advising.seconds();
 
-    const Answer answer = session.answer(std::move(result), seconds, points.points);
-    if (json) {
-      print(session.json(answer, source).set("file", path).text() + "\n");
-    } else {
-      print((point_paths.size() > 1 ? "== " + path + "\n" : "") + session.summary(answer, source));
-    }
-    session.save(answer, source, path);
-    return exit_status(answer.result);
+    const std::string heading = point_paths.size() > 1 ? "== " + path + "\n" : "";
+    print_result(session.json(guidance, source).set("file", path),
+                 heading + session.summary(guidance, source), seconds);
+    session.save(guidance, source, path);
+    return exit_status(result);
   }
 
   ExitStatus run() const {
     check_with(point_paths);
     if (point_paths.size() > 1 && !(output + aligned + report).empty()) {
-      detail::refuse("--output, --aligned and --report",
-                     "hold one result, so they take one file of points");
+      refuse("--output, --aligned and --report",
+             "hold one result, so they take one file of points");
     }
     local.check();
     const TouchSession session(*this);
     std::optional<LocateOptions> settings;
-    LocalMethods::Solver local_solver;
+    LocalSolver local_solver;
     ExitStatus worst = kAllOk;
     for (const std::string& path : point_paths) {
       try {
-        const GeometryFile source = session.load_source(path);
+        const GeometryFile source = load_source(path, session.unit);
         // An ITK guess is read in the run's space, which only the points may have stated.
         if (!settings) {
           settings = locate_options();
-          local_solver = local.prepare(session.model().surface(), *this,
+          local_solver = local.prepare(session.model.surface(), *this,
                                        settings->init.value_or(Pose::Identity()));
         }
         worst = std::max(worst, solve(session, path, source, *settings, local_solver));

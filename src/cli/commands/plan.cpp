@@ -1,26 +1,17 @@
-#include <memory>
-
-#include "cli/console.hpp"
-#include "cli/inputs.hpp"
-#include "cli/json.hpp"
-#include "cli/targets.hpp"
 #include "cli/touch/model_arguments.hpp"
 #include "posefit/probing/paths.hpp"
-#include "posefit/probing/planner.hpp"
+#include "posefit/report/locate.hpp"
 
 namespace posefit::cli {
 namespace {
 
 /// A place to touch, and the way to it.
-struct Touch {
-  Eigen::Vector3d point;
-  Eigen::Vector3d direction;
+struct Touch : Probe {
   std::optional<ProbePath> path;
 };
 
 std::string csv_cells(const Eigen::Vector3d& vector) {
-  return detail::exact_text(vector.x()) + "," + detail::exact_text(vector.y()) + "," +
-         detail::exact_text(vector.z());
+  return exact_text(vector.x()) + "," + exact_text(vector.y()) + "," + exact_text(vector.z());
 }
 
 std::string touches_table(const std::vector<Touch>& touches) {
@@ -37,7 +28,7 @@ std::string touches_table(const std::vector<Touch>& touches) {
 Json touches_json(const std::vector<Touch>& touches) {
   Json list = Json::array();
   for (const Touch& touch : touches) {
-    Json entry = Json::object().set("point", touch.point).set("direction", touch.direction);
+    Json entry = to_json(touch);
     if (touch.path) entry.set("start", touch.path->start).set("end", touch.path->end);
     list.push(entry);
   }
@@ -58,8 +49,7 @@ struct PlanCommand : SharedOptions {
     box.min() -= Eigen::Vector3d(margin, margin, 1e-3 * margin);
     box.max().array() += margin;
     std::optional<PathStrategy> chosen;
-    if (!strategy.empty())
-      chosen = strategy == "to-base" ? PathStrategy::to_base : PathStrategy::across_largest;
+    if (!strategy.empty()) chosen = from_string<PathStrategy>(strategy);
 
     Random random(seed);
     std::vector<Touch> touches;
@@ -69,19 +59,19 @@ struct PlanCommand : SharedOptions {
         throw FileError(model.path, 0, "hardly any path meets it");
       const ProbePath path = plan_paths(box, 1, random, chosen).front();
       if (const auto hit = follow_path(index, path))
-        touches.push_back({hit->point, path.direction(), path});
+        touches.push_back({{hit->point, path.direction()}, path});
     }
     return touches;
   }
 
   std::vector<Touch> at_best_points() const {
     std::string unit;
-    const Model prepared = model.load(*this, &unit);
-    const Targets places(*this, unit);
+    const Model prepared = model.load(*this, unit);
+    const Points places = load_targets(unit).mesh.vertices;
+    const ProbePlanner planner = blaming(targets, [&] { return ProbePlanner(prepared, places); });
     std::vector<Touch> touches;
-    for (const Probe& probe :
-         ProbePlanner(prepared, places.points()).plan(static_cast<std::size_t>(*point_count))) {
-      touches.push_back({probe.point, probe.direction, {}});
+    for (const Probe& probe : planner.plan(static_cast<std::size_t>(*point_count))) {
+      touches.push_back({probe, {}});
     }
     return touches;
   }
@@ -89,19 +79,19 @@ struct PlanCommand : SharedOptions {
   ExitStatus run() const {
     check({model.path, model.region});
     if (path_count && (*path_count < 1 || *path_count > 100000))
-      detail::refuse("--paths", "must lie between 1 and 100000");
+      refuse("--paths", "must lie between 1 and 100000");
     if (point_count && (*point_count < 1 || *point_count > 1000))
-      detail::refuse("--points", "must lie between 1 and 1000");
+      refuse("--points", "must lie between 1 and 1000");
     if (point_count && (path_count || !strategy.empty()))
-      detail::refuse("--points", "cannot go with --paths or --strategy");
+      refuse("--points", "cannot go with --paths or --strategy");
     if (!point_count && (!(model.region + targets).empty() || model.tip_radius != 0)) {
-      detail::refuse("--region, --targets and --tip-radius", "need --points");
+      refuse("--region, --targets and --tip-radius", "need --points");
     }
     const std::vector<Touch> touches =
-        point_count ? at_best_points() : along_paths(spaces.load(model.path, {}).mesh);
+        point_count ? at_best_points() : along_paths(load(model.path).mesh);
     const std::string marker =
-        spaces.space() ? std::string("# SPACE=") + to_string(*spaces.space()) + "\n" : "";
-    if (!output.empty()) detail::io::write_file(output, marker + touches_table(touches));
+        spaces().space() ? std::string("# SPACE=") + to_string(*spaces().space()) + "\n" : "";
+    if (!output.empty()) write_file(output, marker + touches_table(touches));
     if (json) {
       print(with_space(Json::object().set("probes", touches_json(touches))).text() + "\n");
     } else if (output.empty()) {
@@ -115,7 +105,7 @@ struct PlanCommand : SharedOptions {
 
 Command plan_command() {
   const auto self = std::make_shared<PlanCommand>();
-  self->output_kinds = {"csv", "txt"};
+  self->output_kinds = {".csv", ".txt"};
   return {
       "plan", "Prints where to probe a model, as a table", "posefit plan data/bunny.ply",
       self->with(
@@ -126,11 +116,9 @@ Command plan_command() {
                 "How many straight paths from the box of a model that rests on its lowest z "
                 "(default 20)",
                 &self->path_count},
-               {"--strategy",
-                "NAME",
+               {"--strategy", "NAME",
                 "Towards the base, or across the largest face (default: by the box's shape)",
-                &self->strategy,
-                {"to-base", "across-largest"}},
+                &self->strategy, names_of<PathStrategy>()},
                {"--output", "FILE", "Writes the table as CSV", &self->output}}),
           {"--targets", "--assume-space", "--seed", "--threads", "--json"}),
       [self] { return self->run(); }};

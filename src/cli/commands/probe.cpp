@@ -1,8 +1,6 @@
 #include <iostream>
-#include <memory>
+#include <sstream>
 
-#include "cli/console.hpp"
-#include "cli/present.hpp"
 #include "cli/touch/session.hpp"
 #include "posefit/io/line_reader.hpp"
 #include "posefit/probing/live.hpp"
@@ -10,16 +8,22 @@
 namespace posefit::cli {
 namespace {
 
+bool is_undo(const std::string& line) {
+  std::istringstream words(lower_case(line));
+  std::string word;
+  return words >> word && word == "undo" && !(words >> word);
+}
+
 class LiveProbing {
  public:
   explicit LiveProbing(const TouchOptions& options)
-      : options_(options), session_(options), live_(session_.model(), options.locate_options()) {}
+      : options_(options), session_(options), live_(session_.model, options.locate_options()) {}
 
   /// Answers a line that changes the points. It throws for a bad one, and then changes nothing.
   void take(const std::string& line, LineReader& reader) {
     const Stopwatch stopwatch;
-    if (detail::io::is_word(line, "undo")) {
-      if (labels_.empty()) detail::refuse("undo", "has no point to take back");
+    if (is_undo(line)) {
+      if (labels_.empty()) refuse("undo", "has no point to take back");
       live_.undo();
       labels_.pop_back();
     } else {
@@ -30,14 +34,15 @@ class LiveProbing {
       labels_.push_back(row.labels.empty() ? "" : row.labels.front());
       unit_ = options_.source_scale ? "" : row.unit;
     }
-    const Answer answer = answer_after(stopwatch.seconds());
-    print(options_.json
-              ? session_.json(answer, source()).set("points", labels_.size()).text() + "\n"
-              : brief(answer));
+    const Guidance answer = advise();
+    const double seconds = stopwatch.seconds();
+    if (!options_.json) return print(brief(answer));
+    options_.print_result(session_.json(answer, source()).set("points", labels_.size()), "",
+                          seconds);
   }
 
   ExitStatus finish() const {
-    const Answer answer = answer_after(0);
+    const Guidance answer = advise();
     if (!options_.json)
       print("\n" + registration_summary(answer.result, source()) + options_.space_summary());
     session_.save(answer, source(), "Probes");
@@ -45,15 +50,11 @@ class LiveProbing {
   }
 
  private:
-  /// Lines have no marker, so they are in the space that is assumed.
   Eigen::Vector3d turned(const double* xyz) const {
-    const double sign = options_.spaces.turns_unmarked() ? -1 : 1;
-    return {sign * xyz[0], sign * xyz[1], xyz[2]};
+    return options_.spaces().from_unmarked(Eigen::Vector3d(xyz));
   }
 
-  Answer answer_after(double seconds) const {
-    return session_.answer(live_.result(), seconds, live_.source().points);
-  }
+  Guidance advise() const { return session_.guide.advise(live_.result(), live_.source().points); }
 
   GeometryFile source() const {
     GeometryFile file;
@@ -66,20 +67,15 @@ class LiveProbing {
     return file;
   }
 
-  std::string brief(const Answer& answer) const {
+  std::string brief(const Guidance& answer) const {
     const Registration& result = answer.result;
-    std::string text = summary_line(detail::counted(labels_.size(), "point"),
+    std::string text = summary_line(counted(labels_.size(), "point"),
                                     to_string(result.status) + (": " + result.message));
-    if (result.status != Status::too_few && result.status != Status::poor_fit) {
-      text += summary_line(
-          "Pose",
-          detail::vector_text(Eigen::Vector3d(result.T_target_source.translation()),
-                              session_.model().spread() / 1000) +
-              ", turned by " +
-              detail::vector_text(
-                  Eigen::Vector3d(degrees(1) * rotation_log(result.T_target_source.linear())),
-                  0.01) +
-              " degrees");
+    if (answer.has_pose()) {
+      const Eigen::Vector3d shift = result.T_target_source.translation();
+      const Eigen::Vector3d turn = degrees(1) * rotation_log(result.T_target_source.linear());
+      text += summary_line("Pose", vector_text(shift, session_.model.spread() / 1000) +
+                                       ", turned by " + vector_text(turn, 0.01) + " degrees");
       text += summary_line("Surface error", error_text(answer.surface_error) + " at its worst");
     }
     return text + session_.advice(answer);
@@ -95,7 +91,8 @@ class LiveProbing {
 ExitStatus probe(const TouchOptions& options) {
   options.check_with({"-"});
   LiveProbing probing(options);
-  options.spaces.note("standard input", false);
+  options.spaces().note_unmarked("standard input");
+  options.warn_of_space();
   LineReader reader({"x y z nx ny nz", "x y z"}, options.reading);
   std::size_t number = 1;
   for (std::string line; LineReader::next_line(std::cin, line); ++number) {

@@ -1,10 +1,7 @@
-#include <memory>
-
 #include "cli/camera_input.hpp"
 #include "cli/frames.hpp"
-#include "cli/inputs.hpp"
-#include "cli/present.hpp"
-#include "posefit/solvers/relative_pose.hpp"
+#include "posefit/report/json.hpp"
+#include "posefit/solvers/with_guess.hpp"
 
 namespace posefit::cli {
 namespace {
@@ -28,16 +25,12 @@ struct RelposeCommand : CameraArguments {
 
     const Stopwatch stopwatch;
     const RelativePose result = blaming(start ? init : table_path, [&] {
-      RelativePose found = relative_pose(first_camera, first, second_camera, second, options);
-      if (found.ok() || !start) return found;
-      const RelativePose refined =
-          refine_relative_pose(first_camera, first, second_camera, second, *start, options);
-      return refined.status == Status::poor_fit ? found : refined;
+      return relative_pose_with_guess(first_camera, first, second_camera, second, start, options);
     });
     const double seconds = stopwatch.seconds();
     const NamedPose pose{"T_first_second", result.T_first_second};
-    frame.print_result(
-        json, estimate_json(result, pose, table),
+    print_result(
+        to_json(result, table),
         estimate_summary(result, pose, table, {"of the baseline across it", " px", "match"}),
         seconds);
     if (result.status != Status::too_few) save(result, pose.pose, pose.name);

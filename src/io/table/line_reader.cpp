@@ -64,8 +64,4 @@ bool LineReader::next_line(std::istream& stream, std::string& line) {
   return !line.empty();
 }
 
-bool detail::io::is_word(const std::string& line, const std::string& word) {
-  return detail::io::lower_case(stripped(line)) == word;
-}
-
 }  // namespace posefit

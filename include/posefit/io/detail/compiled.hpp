@@ -5,10 +5,10 @@
 #include <cstdint>
 #include <optional>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "posefit/io/table.hpp"
+#include "posefit/io/text.hpp"
 
 namespace posefit::detail::io {
 
@@ -70,13 +70,26 @@ void reserve_large(Container& items, std::size_t count) {
   ask_for_huge_pages(items.data(), count * sizeof(items[0]));
 }
 
-/// Whether the line is just this lower-case word, in any case.
-bool is_word(const std::string& line, const std::string& word);
-
 /// In lower case, without the dot.
 std::string extension_of(const std::string& path);
 
-/// Writes all of `content` or, on any failure, leaves the path as it was.
-void write_file(const std::string& path, std::string_view content);
+using posefit::write_file;
+
+struct CountedRecords {
+  const Records& records;
+  std::size_t count;
+};
+
+using RecordOfRow = std::vector<std::optional<std::size_t>>;
+
+/// For each row of the source's file, the record of either file, if it has one.
+struct PairedRows {
+  RecordOfRow target;
+  RecordOfRow source;
+  std::string warning;
+};
+
+PairedRows pair_rows(const CountedRecords& target, const CountedRecords& source,
+                     const std::string& target_name);
 
 }  // namespace posefit::detail::io

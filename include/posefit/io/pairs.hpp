@@ -1,0 +1,39 @@
+#pragma once
+
+#include "posefit/io/geometry.hpp"
+
+namespace posefit {
+
+/// A pair for each row of the source's file, as `fit` takes them. The labels are the source's, the
+/// unit is the target's, and no row is dropped.
+struct PointPairs : Records {
+  Points target;
+  Points source;
+  std::vector<double> weights;  ///< 0 for a row that was unreadable or has no partner, else 1.
+  std::string warning;          ///< Empty, unless the pairing may be a surprise.
+};
+
+/// Pairs two files' points by label if one's labels are all among the other's, and else by row.
+/// Case counts only where it alone tells two labels apart. By row, unequal numbers are refused,
+/// with a message that has `target_name`.
+[[nodiscard]] inline PointPairs pair_points(const GeometryFile& target, const GeometryFile& source,
+                                            const std::string& target_name = "the target") {
+  const Points& targets = target.mesh.vertices;
+  const Points& sources = source.mesh.vertices;
+  const auto rows =
+      detail::io::pair_rows({target, targets.size()}, {source, sources.size()}, target_name);
+  PointPairs pairs;
+  pairs.unit = target.unit;
+  pairs.warning = rows.warning;
+  for (std::size_t row = 0; row < rows.source.size(); ++row) {
+    const std::optional<std::size_t> own = rows.source[row];
+    const std::optional<std::size_t> partner = rows.target[row];
+    pairs.target.push_back(own && partner ? targets[*partner] : Eigen::Vector3d(0, 0, 0));
+    pairs.source.push_back(own && partner ? sources[*own] : Eigen::Vector3d(0, 0, 0));
+    pairs.weights.push_back(own && partner ? 1 : 0);
+    if (!source.labels.empty()) pairs.labels.push_back(own ? source.labels.at(*own) : "");
+  }
+  return pairs;
+}
+
+}  // namespace posefit

@@ -1,0 +1,91 @@
+// The parts of the report on touched points. Everything in its view is in the model's frame.
+#pragma once
+
+#include "posefit/geometry/decimation.hpp"
+#include "posefit/probing/guide.hpp"
+#include "posefit/report/detail/scene.hpp"
+
+namespace posefit::detail {
+
+// More than these would only slow the browser.
+inline constexpr std::size_t kMostListed = 5000;
+inline constexpr std::size_t kMostTriangles = 30000;
+inline constexpr std::size_t kMostDots = 60000;
+
+inline Layer model_layer(const Model& model, const Guidance& guidance) {
+  Layer layer{Layer::Kind::dots, "Model", "#7d8ba1", {}};
+  if (model.surface().triangles() != nullptr) {
+    Mesh mesh = decimate(model.surface().triangles()->mesh(), kMostTriangles);
+    layer.kind = Layer::Kind::surface;
+    layer.points = std::move(mesh.vertices);
+    layer.triangles = std::move(mesh.triangles);
+  } else {
+    const PointsView cloud = model.surface().discs().points;
+    for (std::size_t i = 0; i < cloud.size(); i += 1 + cloud.size() / kMostDots)
+      layer.points.push_back(cloud[i]);
+  }
+  if (!guidance.has_pose()) return layer;
+  for (const Eigen::Vector3d& point : layer.points)
+    layer.values.push_back(predicted_error(guidance.result, point).radius_95);
+  return layer;
+}
+
+/// Adds the probes and strays to the view, and their residuals to the tables.
+inline void add_probes(const Registration& result, PointsView touched, const Records& rows,
+                       Report& report) {
+  Layer probes{Layer::Kind::marks, "Probes", "#1d2430", {}};
+  Layer strays{Layer::Kind::marks, "Strays", "#dc2626", {}};
+  const std::size_t stride = 1 + touched.size() / kMostListed;
+  PageTable table{stride == 1 ? "Residuals" : "Residuals of one row in " + std::to_string(stride),
+                  {"Point", "Distance", ""}};
+  std::vector<std::pair<double, std::size_t>> worst_first;
+  for (std::size_t i = 0; i < touched.size(); i += stride)
+    worst_first.emplace_back(-result.residuals[i], i);
+  std::sort(worst_first.begin(), worst_first.end());
+  for (const auto& [negated, i] : worst_first) {
+    const bool is_stray = std::binary_search(result.outliers.begin(), result.outliers.end(), i);
+    (is_stray ? strays : probes).points.push_back(result.T_target_source * touched[i]);
+    if (is_stray && result.outliers.size() <= 10) strays.labels.push_back(rows.name_of(i));
+    if (is_stray) table.marked.push_back(table.rows.size());
+    table.rows.push_back(
+        {rows.name_of(i), short_text(result.residuals[i]), is_stray ? "stray" : ""});
+  }
+  report.layers.insert(report.layers.end(), {probes, strays});
+  report.tables.push_back(table);
+}
+
+inline void add_rivals(const Registration& result, PointsView touched, Report& report) {
+  constexpr std::array kColours{"#ea580c", "#9333ea", "#0284c7", "#a16207", "#64748b"};
+  PageTable table{"Rival poses", {"Rival", "Probability", "Degrees away", "Distance away"}};
+  for (std::size_t k = 0; k < result.alternatives.size(); ++k) {
+    const Pose& pose = result.alternatives[k].pose;
+    const std::string name = "Rival " + std::to_string(k + 1);
+    table.rows.push_back(
+        {std::to_string(k + 1), short_text(100 * result.alternatives[k].probability, 2) + "%",
+         short_text(degrees(angle_between(pose.linear(), result.T_target_source.linear()))),
+         short_text(moments(touched).distance(pose, result.T_target_source))});
+    if (k >= kColours.size()) continue;
+    const PointsView shown(touched.data(), std::min(touched.size(), kMostListed));
+    report.layers.push_back(
+        {Layer::Kind::marks, name, kColours[k], transformed(pose, shown), {}, k >= 2});
+  }
+  report.tables.push_back(table);
+}
+
+inline void add_errors(const Guidance& guidance, const Records& targets, Report& report) {
+  PageTable table{"Predicted error", {"Where", "RMS", "95% within"}};
+  const auto add_row = [&](const std::string& name, const PredictedError& error) {
+    table.rows.push_back({name, short_text(error.rms, 2), short_text(error.radius_95, 2)});
+  };
+  add_row("The whole surface", guidance.surface_error);
+  Layer places{Layer::Kind::marks, "Targets", "#0f766e", {}};
+  for (std::size_t i = 0; i < guidance.targets.size(); ++i) {
+    add_row(targets.name_of(i), guidance.targets[i]);
+    places.points.push_back(guidance.targets[i].point);
+    if (guidance.targets.size() <= 20) places.labels.push_back(targets.name_of(i));
+  }
+  if (guidance.has_pose()) report.tables.insert(report.tables.begin(), table);
+  report.layers.push_back(places);
+}
+
+}  // namespace posefit::detail

@@ -1,0 +1,119 @@
+// The 3-D view of a report, and the JSON from which viewer.js draws it.
+#pragma once
+
+#include "posefit/geometry/mesh.hpp"
+#include "posefit/io/detail/page.hpp"
+#include "posefit/io/text.hpp"
+#include "posefit/report/options.hpp"
+
+namespace posefit::detail {
+
+using io::PageTable;
+
+struct Layer {
+  enum class Kind { surface, dots, marks, lines };
+
+  Kind kind;
+  std::string name;    ///< Layers of one name share a checkbox. One with no name is not drawn.
+  std::string colour;  ///< "#rrggbb"; marks and lines may add an opacity.
+  Points points;       ///< For lines, two for each.
+  std::vector<std::string> labels = {};
+  bool hidden = false;
+  std::vector<Triangle> triangles = {};
+  std::vector<double> values = {};  ///< One for each point; they colour it in place of `colour`.
+};
+
+/// A small picture under the view.
+struct Still {
+  std::string title;
+  Eigen::Vector3d view_from;
+  std::string without = {};  ///< It shows all the layers but those of this name.
+};
+
+/// The screen's right, up and front.
+inline std::vector<double> view_axes(const Eigen::Vector3d& from, const Eigen::Vector3d& upwards) {
+  const Eigen::Vector3d front = from.normalized();
+  const Eigen::Vector3d right = std::abs(front.dot(upwards)) < 0.95
+                                    ? upwards.cross(front).normalized()
+                                    : front.unitOrthogonal();
+  const Eigen::Vector3d up = front.cross(right);
+  return {right.x(), right.y(), right.z(), up.x(), up.y(), up.z(), front.x(), front.y(), front.z()};
+}
+
+inline Json layer_json(const Layer& layer, const Eigen::Vector3d& centre, double radius,
+                       const io::Legend& range) {
+  constexpr std::array kKinds{"surface", "dots", "marks", "lines"};
+  // Four decimals of the view's radius are finer than a pixel, and keep the page small.
+  const auto rounded = [](double x) { return std::round(std::clamp(x, -1e3, 1e3) * 1e4) / 1e4; };
+  Json points = Json::array();
+  for (const Eigen::Vector3d& point : layer.points) {
+    for (int k = 0; k < 3; ++k) points.push(rounded((point[k] - centre[k]) / radius));
+  }
+  Json corners = Json::array();
+  for (const Triangle& triangle : layer.triangles)
+    corners.push(triangle[0]).push(triangle[1]).push(triangle[2]);
+  Json values = Json::array();
+  for (const double value : layer.values)
+    values.push(rounded((value - range.low) / (range.high - range.low + 1e-300)));
+
+  Json json = Json::object().set("kind", kKinds[static_cast<std::size_t>(layer.kind)]);
+  json.set("name", layer.name).set("colour", layer.colour).set("hidden", layer.hidden);
+  json.set("points", points).set("corners", corners);
+  if (!layer.values.empty()) json.set("values", values);
+  if (!layer.labels.empty()) json.set("labels", layer.labels);
+  return json;
+}
+
+struct Report {
+  std::string default_title;
+  Verdict verdict;
+  std::vector<Layer> layers = {};  ///< The view is fitted to the first.
+  std::string value_name = {};     ///< What the layers' values are.
+  Eigen::Vector3d view_from = Eigen::Vector3d::UnitZ();
+  std::vector<PageTable> tables = {};
+  Eigen::Vector3d up = Eigen::Vector3d::UnitY();
+  std::vector<Still> stills = {};
+
+  std::string html(const ReportOptions& options) const {
+    io::Legend legend{value_name, HUGE_VAL, -HUGE_VAL};
+    for (const Layer& layer : layers) {
+      for (const double value : layer.values) {
+        legend.low = std::min(legend.low, value);
+        legend.high = std::max(legend.high, value);
+      }
+    }
+    const Points& fitted = layers.front().points;
+    const Eigen::Vector3d centre = bounding_box(fitted).center();
+    double radius = 1e-300;
+    for (const Eigen::Vector3d& point : fitted) radius = std::max(radius, (point - centre).norm());
+    Json drawn = Json::array();
+    for (const Layer& layer : layers) {
+      if (!layer.points.empty() && !layer.name.empty())
+        drawn.push(layer_json(layer, centre, radius, legend));
+    }
+    Json pictures = Json::array();
+    for (const Still& still : stills) {
+      Json entry = Json::object().set("title", still.title);
+      pictures.push(
+          entry.set("view", view_axes(still.view_from, up)).set("without", still.without));
+    }
+    Json scene = Json::object().set("view", view_axes(view_from, up));
+    scene.set("stills", pictures).set("layers", drawn);
+    return io::page_html(options.title.empty() ? default_title : options.title, verdict, scene,
+                         legend, tables);
+  }
+};
+
+inline PageTable pose_table(const std::string& name, const Pose& pose) {
+  PageTable table{name, {}};
+  for (int row = 0; row < 3; ++row) {
+    table.rows.emplace_back();
+    for (int column = 0; column < 4; ++column) {
+      table.rows.back().push_back(
+          short_text(column < 3 ? std::round(pose(row, column) * 1e6) / 1e6 : pose(row, 3), 9));
+    }
+  }
+  return table;
+}
+
+}  // namespace posefit::detail

@@ -1,0 +1,50 @@
+// Poses as JSON, with the program's keys. `rows` is what the reader said of the measurements: with
+// it, residuals and outliers count the rows of the file. Other results are in the headers beside.
+#pragma once
+
+#include "posefit/probing/target_errors.hpp"
+#include "posefit/registration/align_options.hpp"
+#include "posefit/report/detail/common_keys.hpp"
+#include "posefit/solvers/camera_pose.hpp"
+
+namespace posefit {
+
+[[nodiscard]] inline Json to_json(const Registration& result, const Records& rows = {}) {
+  return detail::estimate_json(result, "T_target_source", result.T_target_source, rows);
+}
+
+[[nodiscard]] inline Json to_json(const Fit& result, const Records& rows = {}) {
+  Json json = to_json(static_cast<const Registration&>(result), rows);
+  return json.set("scale", result.scale).set("scale_sigma", result.scale_sigma);
+}
+
+/// A `Stitcher`'s pose goes under the `name` "T_first_scan".
+[[nodiscard]] inline Json to_json(const Alignment& result,
+                                  const std::string& name = "T_target_source") {
+  Json json = detail::estimate_json(result, name, result.T_target_source, {});
+  return json.set("overlap", result.overlap).set("voxel", result.voxel);
+}
+
+[[nodiscard]] inline Json to_json(const AbsolutePose& result, const Records& rows = {}) {
+  return detail::estimate_json(result, "T_camera_world", result.T_camera_world, rows);
+}
+
+[[nodiscard]] inline Json to_json(const RelativePose& result, const Records& rows = {}) {
+  return detail::estimate_json(result, "T_first_second", result.T_first_second, rows);
+}
+
+[[nodiscard]] inline Json to_json(const PredictedError& error) {
+  return Json::object().set("rms", error.rms).set("radius_95", error.radius_95);
+}
+
+[[nodiscard]] inline Json to_json(const std::vector<TargetError>& errors,
+                                  const Records& targets = {}) {
+  Json list = Json::array();
+  for (std::size_t i = 0; i < errors.size(); ++i) {
+    Json entry = to_json(errors[i]).set("point", errors[i].point);
+    list.push(i < targets.labels.size() ? entry.set("label", targets.labels[i]) : entry);
+  }
+  return list;
+}
+
+}  // namespace posefit

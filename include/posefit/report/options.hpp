@@ -1,0 +1,14 @@
+#pragma once
+
+#include "posefit/io/table.hpp"
+
+namespace posefit {
+
+/// What `html_report` calls things. Its page stands alone, and all text on it is escaped.
+struct ReportOptions {
+  std::string title;     ///< By default, the name of the job.
+  Records rows = {};     ///< The labels and unit of the measurements.
+  Records targets = {};  ///< The labels of the points at which the error is predicted.
+};
+
+}  // namespace posefit
