@@ -21,7 +21,9 @@ struct AlignOptions {
   int threads = 0;  ///< 0 uses all cores. The result does not depend on it.
 };
 
-/// It is judged on the voxels, so it lists no residuals or outliers. `rms` is across the surface.
+/// It is judged on the voxels, so it lists no residuals or outliers. `rms` is across the surface. A
+/// rival's `probability` is its share of all the listed poses' overlaps: it ranks them, but is not
+/// calibrated.
 struct [[nodiscard]] Alignment : Registration {
   double overlap = 0;  ///< The share of the source's voxels that lie on the target.
   double voxel = 0;

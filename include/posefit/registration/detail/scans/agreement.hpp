@@ -5,6 +5,7 @@
 #include "posefit/core/least_squares.hpp"
 #include "posefit/registration/detail/motion_modes.hpp"
 #include "posefit/registration/detail/scans/pyramid.hpp"
+#include "posefit/registration/detail/scans/thresholds.hpp"
 
 namespace posefit::detail {
 
@@ -38,7 +39,8 @@ class Agreement {
         sample.is_over = near->squared_distance - square(sample.height) <
                          square(std::max(level.cell, source.radii[k * stride] / 2));
         sample.is_on = sample.is_over && std::abs(sample.height) <
-                                             0.15 * level.cell + 2 * source.roughness[k * stride];
+                                             scans::kOnSurface * level.cell +
+                                                 scans::kRoughnesses * source.roughness[k * stride];
       }
     });
     double over = 0;

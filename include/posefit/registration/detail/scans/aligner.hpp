@@ -36,17 +36,17 @@ class Aligner {
       const std::optional<Pose> start = matches.next_pose(least);
       if (!start) break;
       Descent descent{*start};
-      descent.run(level, 1, {1.5 * level.cell}, quick);
+      descent.run(level, 1, {scans::kShapeGate * level.cell}, quick);
       const std::size_t support = matches.spend(descent.pose) + matches.spend(*start);
       const auto is_known = [&](const Pose& pose) {
-        return shape.distance(pose, descent.pose) < 2 * level.cell;
+        return shape.distance(pose, descent.pose) < scans::kSamePose * level.cell;
       };
       if (std::any_of(tried.begin(), tried.end(), is_known)) continue;
       tried.push_back(descent.pose);
-      // A pose that looks poor even before the finest level is not worth that level's time.
       const Agreement rough(levels_[0], descent.pose, options_.threads);
-      found.push_back(rough.consistency < 0.45 ? judged(descent, rough)
-                                               : judged(descend(descent.pose, {})));
+      found.push_back(rough.consistency < scans::kWorthRefining
+                          ? judged(descent, rough)
+                          : judged(descend(descent.pose, {})));
       // Once a pose holds, only a rival with comparable support matters.
       if (holds(found.back())) least = std::max(least, support / 3);
     }
@@ -54,12 +54,10 @@ class Aligner {
   }
 
  private:
-  /// A motion is free if under 5% of the distance that it moves the points is across the surface.
-  static constexpr double kLeastGrip = 0.05 * 0.05;
-
-  /// The smaller an overlap, the more easily a wrong pose finds one that agrees.
   static double needed_consistency(const Agreement& agreement) {
-    return std::max(0.62, 0.96 - 0.5 * agreement.either_overlap);
+    return std::max(
+        scans::kLeastConsistency,
+        scans::kConsistencyAtNoOverlap - scans::kConsistencySlope * agreement.either_overlap);
   }
 
   static bool holds(const Alignment& result) {
@@ -72,23 +70,25 @@ class Aligner {
     };
     Descent descent{start};
     if (!options_.global)
-      descent.run(levels_.back(), 1, {gate_of(levels_.back(), 9), gate_of(levels_.back(), 2.5)},
-                  options_, held);
+      descent.run(
+          levels_.back(), 1,
+          {gate_of(levels_.back(), scans::kWideGate), gate_of(levels_.back(), scans::kGate)},
+          options_, held);
     // A share of the points does most of the way, so that all of them need only a step or two.
     const ScanLevel& fine = levels_[0];
     const std::size_t stride = fine.source.points.size() > 4000 ? 4 : 1;
-    descent.run(fine, stride, {gate_of(fine, 2.5)}, options_, held);
+    descent.run(fine, stride, {gate_of(fine, scans::kGate)}, options_, held);
     // A gate that is given says which pairs are right, so it ends as plain GICP does.
     descent.is_plain = options_.max_distance.has_value();
 
-    descent.run(fine, 1, {gate_of(fine, 2.5)}, options_, held);
+    descent.run(fine, 1, {gate_of(fine, scans::kGate)}, options_, held);
     return descent;
   }
 
   static HeldMotions held_at(const Agreement& agreement) {
     HeldMotions held{{}, agreement.pivot};
     for (const MotionMode& mode : agreement.modes) {
-      if (mode.eigenvalue < kLeastGrip) held.modes.push_back(mode);
+      if (mode.eigenvalue < scans::kLeastEigenvalue) held.modes.push_back(mode);
     }
     return held;
   }
@@ -113,15 +113,15 @@ class Aligner {
     Verdict& verdict = result;
     if (agreement.count < Pyramid::kLeastPoints) {
       verdict = {Status::too_few, "The scans do not meet." + advice};
-    } else if (agreement.either_overlap < 0.1 ||
+    } else if (agreement.either_overlap < scans::kLeastOverlap ||
                agreement.consistency < needed_consistency(agreement)) {
       verdict = {Status::poor_fit,
                  "The scans overlap by " + percent(agreement.either_overlap) +
                      ", and where one lies over the other, " + percent(agreement.consistency) +
                      " of the points agree. That is too little to trust." + advice};
-    } else if (agreement.normals_alike < 0.55) {
+    } else if (agreement.normals_alike < scans::kLeastSquaredCosine) {
       verdict = {Status::poor_fit,
-                 "At this voxel the scans are more fog than surface, so any pose would fit. Try a "
+                 "At this voxel the scans' normals are mostly noise, so any pose would fit. Try a "
                  "larger one."};
     } else if (const HeldMotions held = held_at(agreement); !held.modes.empty()) {
       result.free_motions = add_free_motions(held.modes, agreement.radius, result.covariance);
@@ -150,11 +150,14 @@ class Aligner {
       return std::pair(holds(a), a.overlap) < std::pair(holds(b), b.overlap);
     };
     Alignment best = *std::max_element(found.begin(), found.end(), is_worse);
+    // The ratio of overlaps stands in for the odds; see `Alignment`.
     std::vector<Alternative> rivals;
     for (const Alignment& other : found) {
-      const bool competes = holds(other) && other.overlap > 0.7 * best.overlap &&
-                            other.rms < 1.5 * best.rms + 0.002 * cell;
-      if (competes && shape.distance(other.T_target_source, best.T_target_source) > 2 * cell)
+      const bool competes =
+          holds(other) && other.overlap > scans::kRivalOverlap * best.overlap &&
+          other.rms < scans::kRivalResidual * best.rms + scans::kResidualFloor * cell;
+      if (competes &&
+          shape.distance(other.T_target_source, best.T_target_source) > scans::kSamePose * cell)
         rivals.push_back({other.T_target_source, other.overlap / best.overlap});
     }
     if (best.ok() && settle_rivals(rivals)) {
