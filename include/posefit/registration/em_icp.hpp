@@ -16,6 +16,9 @@ struct EmIcpOptions : IcpOptions {
   double annealing = 0.85;  ///< The factor on σ at each iteration.
 };
 
+inline IcpResult em_icp(const Surface& target, const CloudView& source,
+                        const EmIcpOptions& options = {});
+
 namespace detail {
 
 class Mixture {
@@ -132,7 +135,7 @@ class Mixture {
 }  // namespace detail
 
 inline IcpResult em_icp(const Surface& target, const CloudView& source,
-                        const EmIcpOptions& options = {}) {
+                        const EmIcpOptions& options) {
   if (!(options.beta >= 0.5 && options.beta <= 2)) {
     detail::refuse("options.beta",
                    "must lie between 0.5 and 2, but is " + detail::exact_text(options.beta));

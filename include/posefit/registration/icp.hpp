@@ -5,24 +5,6 @@
 #include "posefit/registration/detail/icp/verdict.hpp"
 
 namespace posefit {
-namespace detail {
-
-inline Pose imlop_update(IcpState& state) {
-  state.normal_weight = OrientedNoise(state).normal_weight();
-  return point_to_point_update(state);
-}
-
-inline IcpParts imlop_parts() {
-  return {OrientedMatching(), weigh_by_distance, imlop_update, is_step_negligible,
-          IcpParts::Steps::extrapolated};
-}
-
-inline IcpParts plane_parts() {
-  return {ClosestMatching(), weigh_by_distance, point_to_plane_update, is_step_negligible,
-          IcpParts::Steps::damped};
-}
-
-}  // namespace detail
 
 /// Point to point (Besl and McKay): closest points, then Kabsch.
 inline IcpResult icp(const Surface& target, const CloudView& source,

@@ -55,6 +55,15 @@ struct SpnrOptions : IcpOptions {
   double filter_gain = 20;
 };
 
+/// The deterministic form: the perturbation shrinks linearly to nothing, and IMLOP refines.
+/// `iterations` counts the rounds.
+inline IcpResult dspnr(const SpnrModel& model, const CloudView& source,
+                       const SpnrOptions& options = {});
+
+/// The probabilistic form: perturbations come from the filter's covariance, and bDQFN refines.
+inline IcpResult pspnr(const SpnrModel& model, const CloudView& source,
+                       const SpnrOptions& options = {});
+
 namespace detail {
 
 struct SpnrPlan {
@@ -187,10 +196,8 @@ inline IcpResult run_spnr(const SpnrModel& model, const CloudView& source,
 
 }  // namespace detail
 
-/// The deterministic form: the perturbation shrinks linearly to nothing, and IMLOP refines.
-/// `iterations` counts the rounds.
 inline IcpResult dspnr(const SpnrModel& model, const CloudView& source,
-                       const SpnrOptions& options = {}) {
+                       const SpnrOptions& options) {
   const int rounds = options.rounds.value_or(30);
   const auto spread = [&](IcpState& /*best*/, int round) -> Matrix6d {
     return detail::square(1 - static_cast<double>(round) / rounds) *
@@ -201,9 +208,8 @@ inline IcpResult dspnr(const SpnrModel& model, const CloudView& source,
                            options.local_iterations.value_or(20), detail::imlop_parts(), spread});
 }
 
-/// The probabilistic form: perturbations come from the filter's covariance, and bDQFN refines.
 inline IcpResult pspnr(const SpnrModel& model, const CloudView& source,
-                       const SpnrOptions& options = {}) {
+                       const SpnrOptions& options) {
   const auto spread = [&](IcpState& best, int round) -> Matrix6d {
     Matrix6d first = detail::first_spread(model, options);
     if (round == 0 || best.rms_and_weight().second < 3) return first;

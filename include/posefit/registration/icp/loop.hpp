@@ -26,6 +26,10 @@ struct IcpParts {
   Steps steps = Steps::as_given;
 };
 
+/// Runs the parts from the state's pose. It returns `ok` if they stop, `too_few` if under three
+/// pairs are left, and `not_converged` at the limit.
+inline Status iterate(IcpState& state, const IcpParts& parts, int max_iterations);
+
 namespace detail {
 
 /// Takes the steps of an iteration as its parts ask.
@@ -111,8 +115,6 @@ class Stepper {
 
 }  // namespace detail
 
-/// Runs the parts from the state's pose. It returns `ok` if they stop, `too_few` if under three
-/// pairs are left, and `not_converged` at the limit.
 inline Status iterate(IcpState& state, const IcpParts& parts, int max_iterations) {
   detail::Stepper stepper(state, parts.steps);
   Status status = Status::not_converged;

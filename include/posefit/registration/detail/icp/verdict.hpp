@@ -10,6 +10,21 @@
 
 namespace posefit::detail {
 
+inline Pose imlop_update(IcpState& state) {
+  state.normal_weight = OrientedNoise(state).normal_weight();
+  return point_to_point_update(state);
+}
+
+inline IcpParts imlop_parts() {
+  return {OrientedMatching(), weigh_by_distance, imlop_update, is_step_negligible,
+          IcpParts::Steps::extrapolated};
+}
+
+inline IcpParts plane_parts() {
+  return {ClosestMatching(), weigh_by_distance, point_to_plane_update, is_step_negligible,
+          IcpParts::Steps::damped};
+}
+
 /// Matches every point with the surface itself at the state's pose, and weighs it.
 inline void settle_matches(IcpState& state, const IcpParts& parts) {
   state.begin = 0;
