@@ -77,7 +77,7 @@ inline Axis staged_axis(const Sweep& good, const Eigen::Vector3d& rough, std::ui
 }
 
 inline Verdict judge_sweep(const SweepFit& fit, const AxisFit& result, double count) {
-  const double wobble = degrees(std::sqrt(result.covariance.matrix.topLeftCorner<3, 3>().trace()));
+  const double sigma = degrees(std::sqrt(result.covariance.matrix.topLeftCorner<3, 3>().trace()));
   if (count < 5)
     return {Status::too_few,
             "An axis needs a marker that is seen in 5 frames or more. Record a longer sweep."};
@@ -91,8 +91,8 @@ inline Verdict judge_sweep(const SweepFit& fit, const AxisFit& result, double co
             "The markers do not turn about one fixed axis. Check that the poses are "
             "T_camera_marker with w last, and that only one joint moved."};
   }
-  if (!(wobble < 2))
-    return {Status::degenerate, "The axis is known only to " + short_text(wobble, 2) +
+  if (!(sigma < 2))
+    return {Status::degenerate, "The axis is known only to " + short_text(sigma, 2) +
                                     " degrees. Record a longer sweep, or more markers."};
   if (!fit.converged)
     return {Status::not_converged, "The fit was still moving at its iteration limit."};

@@ -53,8 +53,8 @@ struct Step {
   double frame;
   std::size_t from;
   std::size_t to;
-  double rate;    ///< The angle about the axis, per frame.
-  double wobble;  ///< The angle off it.
+  double rate;      ///< The angle about the axis, per frame.
+  double off_axis;  ///< The angle off it.
 };
 
 }  // namespace detail
@@ -93,7 +93,7 @@ inline std::vector<bool> good_detections(const Sweep& sweep) {
     const double centre = detail::quantile(values, 0.5);
     for (double& value : values) value = std::abs(value - centre);
     const double span = sweep[steps[i].to].frame - sweep[steps[i].from].frame;
-    if (steps[i].wobble > limit ||
+    if (steps[i].off_axis > limit ||
         std::abs(steps[i].rate - centre) > limit / span + 4 * detail::quantile(values, 0.7))
       continue;
     is_good[steps[i].from] = is_good[steps[i].to] = true;

@@ -56,11 +56,12 @@ inline std::vector<FreeMotion> unseen_offsets(const HandEyeFit& fit, double& tur
     if (fit.is_kept[i]) kept.push_back(fit.samples[i]);
   }
   // Both logs must show a turn, so that the noise of one cannot pass for motion.
-  const Spectrum<3> grip(rotation_information(motion_correlation(kept), fit.state.x.linear()));
-  turning = 2 * std::sqrt(std::max(grip.values[2], 0.0));
+  const Spectrum<3> spectrum(rotation_information(motion_correlation(kept), fit.state.x.linear()));
+  turning = 2 * std::sqrt(std::max(spectrum.values[2], 0.0));
   std::vector<FreeMotion> free;
-  for (int k = 0; k < 3 && grip.values[k] < square(fit.sigmas[0]) / 2 + 1e-14 * grip.values[2]; ++k)
-    free.push_back(free_slide(grip.vectors.col(k)));
+  for (int k = 0;
+       k < 3 && spectrum.values[k] < square(fit.sigmas[0]) / 2 + 1e-14 * spectrum.values[2]; ++k)
+    free.push_back(free_slide(spectrum.vectors.col(k)));
   return free;
 }
 
@@ -73,7 +74,7 @@ inline bool does_inverse_fit(const HandEyeFit& fit) {
   }
   HandEyeFit other(inverted, nullptr, 0);
   other.refine();
-  return other.looseness() < fit.looseness() - std::log(6);
+  return other.log_noise() < fit.log_noise() - std::log(6);
 }
 
 inline HandEyeCalibration conclude_hand_eye(HandEyeFit fit, std::size_t rows, bool is_inverted) {
@@ -235,8 +236,8 @@ inline HandEyeCalibration calibrate_hand_eye(const std::vector<TimedPose>& T_bas
     for (std::size_t inverted = 0; inverted < 2; ++inverted) {
       detail::HandEyeFit trial(some, &hand, offset, options.seed);
       trial.refine();
-      if (trial.looseness() < least[inverted] - 0.2) {
-        least[inverted] = trial.looseness();
+      if (trial.log_noise() < least[inverted] - 0.2) {
+        least[inverted] = trial.log_noise();
         if (inverted == 0) best = trial.state.offset;
       }
       for (detail::HandEyeSample& sample : some) sample.camera = sample.camera.inverse();

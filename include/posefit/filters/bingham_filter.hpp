@@ -234,7 +234,7 @@ class BinghamFilter {
                   std::max(direction_squares_ - 2 * directions_.cwiseProduct(mode).sum(), 0.0);
     fit.rounding = points_.rounding() + 1e-14 * direction_squares_ + excess_.rounding();
     if (is_disjoint_) fit.avoidable = points_.avoidable_squares(mode);
-    fit.spare = 3 * static_cast<double>(count_) + other_numbers_ - 6;
+    fit.dof = 3 * static_cast<double>(count_) + other_numbers_ - 6;
     fit.weight = points_.weight;
     fit.spread = points_.spread();
     fit.count = count_;

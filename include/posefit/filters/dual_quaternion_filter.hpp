@@ -122,7 +122,7 @@ class DualQuaternionFilter {
     fit.squares = points_.squares_left(rotation);
     fit.rounding = points_.rounding();
     if (is_disjoint_ && !has_directions_) fit.avoidable = points_.avoidable_squares(rotation);
-    fit.spare = 3 * static_cast<double>(count_) - (has_directions_ ? 3 : 6);
+    fit.dof = 3 * static_cast<double>(count_) - (has_directions_ ? 3 : 6);
     fit.weight = points_.weight;
     fit.spread = points_.spread();
     fit.count = count_;
@@ -206,14 +206,14 @@ class DualQuaternionFilter {
 
   /// The Kalman update for the measurement 0, in information form: q ← P′·P⁻¹·q.
   void correct(const Eigen::Matrix4d& gained) {
-    const Eigen::Vector4d pull = information_.lazyProduct(state_);
+    const Eigen::Vector4d weighted = information_.lazyProduct(state_);
     information_ += gained;
     const detail::Cholesky<4> factor(information_);
     // Measuring zero drags the state towards zero, and all the way there from a half turn off.
     // Before that costs accuracy, it restarts at the covariance's longest axis. So it does while
     // the data are so exact that the update is mostly rounding.
-    const bool is_sound = factor.positive() && pull.dot(state_) > 1e-9 * information_.trace();
-    if (is_sound) state_ = factor.solve(pull);
+    const bool is_sound = factor.positive() && weighted.dot(state_) > 1e-9 * information_.trace();
+    if (is_sound) state_ = factor.solve(weighted);
     if (!is_sound || state_.squaredNorm() < 0.5) {
       state_ = best_quaternion(-detail::correlation_of(information_)).coeffs();
     }

@@ -51,41 +51,43 @@ inline Fit2d fit_2d(const Points2d& target, const Points2d& source,
       detail::pose_2d_taking(std::atan2(b(1, 0) - b(0, 1), b(0, 0) + b(1, 1)),
                              result.scale * moments.source.point().head<2>(), result.pivot);
   double squares = 0;
-  double spare = options.scale ? -4 : -3;
+  double dof = options.scale ? -4 : -3;  // The residuals' degrees of freedom.
   for (std::size_t i = 0; i < source.size(); ++i) {
     const double weight = options.weights.empty() ? 1 : options.weights[i];
     const Eigen::Vector2d scaled = result.scale * source[i];
     result.residuals.push_back((result.T_target_source * scaled - target[i]).norm());
     squares += weight * square(result.residuals.back());
-    spare += weight > 0 ? 2 : 0;
+    dof += weight > 0 ? 2 : 0;
   }
-  if (spare < (options.noise ? 0 : 1)) {
+  if (dof < (options.noise ? 0 : 1)) {
     result.message = "A pose needs 2 pairs, or 3 if the scale and the noise are both unknown.";
     return result;
   }
 
   result.rms = std::sqrt(squares / moments.weight);
-  result.noise = options.noise.value_or(std::sqrt(squares / std::max(spare, 1.0)));
+  result.noise = options.noise.value_or(std::sqrt(squares / std::max(dof, 1.0)));
   const double variance =
-      square(result.noise) * (options.noise ? 1 : detail::widening_for_estimated_noise(3, spare));
-  const double grip = result.scale * agreement;
-  const double turn_variance = std::min(grip > 0 ? variance / grip : kPi * kPi, kPi * kPi / 3);
+      square(result.noise) * (options.noise ? 1 : detail::widening_for_estimated_noise(3, dof));
+  const double curvature = result.scale * agreement;
+  const double turn_variance =
+      std::min(curvature > 0 ? variance / curvature : kPi * kPi, kPi * kPi / 3);
   result.covariance.diagonal() << turn_variance, variance / moments.weight,
       variance / moments.weight;
-  if (options.scale && grip > 0) result.scale_sigma = std::sqrt(variance / moments.source_squares);
+  if (options.scale && curvature > 0)
+    result.scale_sigma = std::sqrt(variance / moments.source_squares);
 
   Verdict& verdict = result;
   const double mirror_gain = 2 * result.scale * (mirrored_agreement - agreement);
   const bool is_loose =
       options.noise
-          ? spare > 0 && detail::exceeds_stated_noise(squares / variance, spare)
+          ? dof > 0 && detail::exceeds_stated_noise(squares / variance, dof)
           : squares > square(detail::kLoosestFit) * moments.target_squares + moments.rounding();
-  if (spare > 2 && mirror_gain > 0.95 * squares + moments.rounding()) {
+  if (dof > 2 && mirror_gain > 0.95 * squares + moments.rounding()) {
     verdict = {Status::poor_fit, "A mirror image fits better. Look for a negated axis."};
   } else if (is_loose && moments.target_squares > 0) {
     verdict = {Status::poor_fit, "The residual of " + detail::short_text(result.rms) +
                                      " is too large. Check that the rows pair up."};
-  } else if (grip <= 10 * square(result.noise)) {
+  } else if (curvature <= 10 * square(result.noise)) {
     verdict = {Status::degenerate, "The points coincide, so the pose turns about them freely."};
   } else {
     verdict = {Status::ok, "One pose fits."};

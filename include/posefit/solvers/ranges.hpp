@@ -190,8 +190,8 @@ RangeFix<D> localize_by_ranges(const std::vector<Position<D>>& anchors,
   if (other.squares() < fit.squares()) std::swap(fit, other);
 
   const double floor = detail::square(1e-7 * problem.usual_error());
-  const double odds = detail::rival_odds(fit.squares() + floor, other.squares() + floor,
-                                         fit.spare(), options.noise);
+  const double odds =
+      detail::rival_odds(fit.squares() + floor, other.squares() + floor, fit.dof(), options.noise);
   const bool has_mirror =
       odds > 0.01 && (other.state - fit.state).norm() > 0.01 * problem.usual_error();
   // A hint that lies in the plane decides nothing.

@@ -107,16 +107,16 @@ inline Triangulation triangulate(const std::vector<Pose>& T_camera_world, Points
               {30, 1e-30});
   const NormalEquations<3> equations = linearize(result.point);
 
-  const double spare = 2 * static_cast<double>(rays.size()) - 3;
+  const double dof = 2 * static_cast<double>(rays.size()) - 3;
   const double variance = noise ? *noise * *noise
-                                : std::max(2 * equations.cost / spare, 1e-24) *
-                                      detail::widening_for_estimated_noise(3, spare);
+                                : std::max(2 * equations.cost / dof, 1e-24) *
+                                      detail::widening_for_estimated_noise(3, dof);
   const detail::Cholesky<3> factor(equations.hessian);
   if (factor.positive()) result.covariance = variance * factor.inverse();
   if (std::isfinite(equations.cost))
     result.rms = std::sqrt(2 * equations.cost / static_cast<double>(rays.size()));
   if (!result.point.allFinite()) result.point = origin;
-  result.noise = noise.value_or(result.rms * std::sqrt(static_cast<double>(rays.size()) / spare));
+  result.noise = noise.value_or(result.rms * std::sqrt(static_cast<double>(rays.size()) / dof));
   for (std::size_t i = 0; i < rays.size(); ++i) {
     const Eigen::Vector3d seen = T_camera_world[i] * result.point;
     result.residuals.push_back(
@@ -127,7 +127,7 @@ inline Triangulation triangulate(const std::vector<Pose>& T_camera_world, Points
     verdict = {Status::degenerate, "The rays are too nearly parallel to fix the depth."};
   } else if (least_depth < 0) {
     verdict = {Status::poor_fit, "The rays meet behind a camera."};
-  } else if (noise && detail::exceeds_stated_noise(2 * equations.cost / variance, spare)) {
+  } else if (noise && detail::exceeds_stated_noise(2 * equations.cost / variance, dof)) {
     verdict = {Status::poor_fit, "The rays miss each other by more than the stated noise."};
   } else {
     verdict = {Status::ok, "The rays meet."};

@@ -79,11 +79,11 @@ class Tracker {
     const double factor = scale_.value_or(1);
     for (const auto& [id, feature] : following_->map.features) {
       if (!feature.is_mapped()) continue;
-      Eigen::Matrix3d slopes = feature.anchor.axes;
-      slopes.col(2) = feature.anchor.centre - feature.point();
-      slopes *= factor / feature.summary.mean.z();
-      points.push_back(
-          {id, factor * feature.point(), slopes * feature.summary.covariance * slopes.transpose()});
+      Eigen::Matrix3d jacobian = feature.anchor.axes;
+      jacobian.col(2) = feature.anchor.centre - feature.point();
+      jacobian *= factor / feature.summary.mean.z();
+      points.push_back({id, factor * feature.point(),
+                        jacobian * feature.summary.covariance * jacobian.transpose()});
     }
     return points;
   }

@@ -123,7 +123,7 @@ class HandEyeFit {
   }
 
   /// The log of the product of both noises: the lower, the better the fit.
-  double looseness() const { return std::log(sigmas[0] * sigmas[1]); }
+  double log_noise() const { return std::log(sigmas[0] * sigmas[1]); }
 
   void refine() {
     for (int round = 0; round < (samples.size() < kLeastForCorrelation ? 4 : 6); ++round) {
@@ -155,21 +155,21 @@ class HandEyeFit {
       const HandEyeSample& sample = samples[i];
       const Pose hand = hand_of(sample, at.offset);
       const Vector6d error = whitening.lazyProduct(at.miss(hand, sample.camera));
-      Eigen::Matrix<double, 6, N> slopes = Eigen::Matrix<double, 6, N>::Zero();
-      slopes.block<3, 3>(0, 0) = slopes.block<3, 3>(3, 3) = hand.linear();
-      slopes.block<3, 3>(0, 6) = -Eigen::Matrix3d::Identity();
-      slopes.block<3, 6>(3, 6) = -point_jacobian(at.y.linear() * sample.camera.translation());
+      Eigen::Matrix<double, 6, N> jacobian = Eigen::Matrix<double, 6, N>::Zero();
+      jacobian.block<3, 3>(0, 0) = jacobian.block<3, 3>(3, 3) = hand.linear();
+      jacobian.block<3, 3>(0, 6) = -Eigen::Matrix3d::Identity();
+      jacobian.block<3, 6>(3, 6) = -point_jacobian(at.y.linear() * sample.camera.translation());
       if (log_ != nullptr) {
         const double step = log_->period();
-        slopes.col(12) = (at.miss(hand_of(sample, at.offset + step), sample.camera) -
-                          at.miss(hand_of(sample, at.offset - step), sample.camera)) /
-                         (2 * step);
+        jacobian.col(12) = (at.miss(hand_of(sample, at.offset + step), sample.camera) -
+                            at.miss(hand_of(sample, at.offset - step), sample.camera)) /
+                           (2 * step);
       }
-      slopes = whitening.lazyProduct(slopes).eval();
+      jacobian = whitening.lazyProduct(jacobian).eval();
       for (int part = 0; part < 2; ++part) {
         const double squared = error.segment<3>(3 * part).squaredNorm();
         for (int k = 3 * part; k < 3 * part + 3; ++k)
-          equations.add(slopes.row(k).transpose(), error[k], loss.weight(squared));
+          equations.add(jacobian.row(k).transpose(), error[k], loss.weight(squared));
         equations.cost += loss.cost(squared) / 2;
       }
     }
@@ -213,7 +213,7 @@ class HandEyeFit {
     sigmas = {turns.sigma, shifts.sigma};
     for (std::size_t i = 0; i < samples.size() && gates; ++i)
       is_kept[i] = lengths[0][i] <= 1.5 * turns.limit && lengths[1][i] <= 1.5 * shifts.limit;
-    return looseness();
+    return log_noise();
   }
 
   /// A camera that sees a pattern can hardly tell a small turn from a shift, so its errors in the

@@ -16,12 +16,12 @@ struct Scatter {
   /// `fitted` is how many numbers were fitted to them, and `floor` the rounding of the data.
   Scatter(std::vector<double> lengths, double fitted, double floor) {
     const double numbers = 3 * static_cast<double>(lengths.size());
-    const double spare = std::max(numbers - fitted, 1.0);
+    const double dof = std::max(numbers - fitted, 1.0);
     // The median length of a standard normal in three dimensions is 1.538, and one in 60,000 is
     // over 5.
     sigma = std::max(
-        lengths.empty() ? 0 : quantile(lengths, 0.5) / 1.538 * std::sqrt(numbers / spare), floor);
-    limit = 5 * sigma * std::sqrt(widening_for_estimated_noise(4, spare / 2));
+        lengths.empty() ? 0 : quantile(lengths, 0.5) / 1.538 * std::sqrt(numbers / dof), floor);
+    limit = 5 * sigma * std::sqrt(widening_for_estimated_noise(4, dof / 2));
   }
 };
 

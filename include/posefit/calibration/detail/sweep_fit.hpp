@@ -173,9 +173,9 @@ class SweepFit {
 
   double position_share() const {
     if (sigmas[0] == 0) return 0;
-    const double leverage =
+    const double information =
         square(state.axis.offset_to(state.markers[0].translation()).norm() / sigmas[1]);
-    return leverage / (leverage + 1 / square(sigmas[0]));
+    return information / (information + 1 / square(sigmas[0]));
   }
 
   /// The weights of the six numbers of a miss. Its cost is added to `cost`.
@@ -245,15 +245,15 @@ class SweepFit {
         const Eigen::Vector3d position =
             sweep_[sighting.row].T_camera_marker.translation() + error.tail<3>();
         // The axis's four numbers, the marker's six, and the angle.
-        Eigen::Matrix<double, 6, 11> slopes = Eigen::Matrix<double, 6, 11>::Zero();
-        slopes.topLeftCorner<3, 4>() = motions.topRows<3>();
-        slopes.bottomLeftCorner<3, 4>() =
+        Eigen::Matrix<double, 6, 11> jacobian = Eigen::Matrix<double, 6, 11>::Zero();
+        jacobian.topLeftCorner<3, 4>() = motions.topRows<3>();
+        jacobian.bottomLeftCorner<3, 4>() =
             point_jacobian(position - at.axis.point).lazyProduct(motions);
-        slopes.block<3, 3>(0, 4) = slopes.block<3, 3>(3, 7) = turn;
-        slopes.col(10) = angle_slope(at.axis, position);
+        jacobian.block<3, 3>(0, 4) = jacobian.block<3, 3>(3, 7) = turn;
+        jacobian.col(10) = angle_slope(at.axis, position);
         const Vector6d weights = weights_of(error, sighting, equations.cost);
         NormalEquations<11> own;
-        for (int k = 0; k < 6; ++k) own.add(slopes.row(k).transpose(), error[k], weights[k]);
+        for (int k = 0; k < 6; ++k) own.add(jacobian.row(k).transpose(), error[k], weights[k]);
 
         const auto place = [&](int k) {
           return k < 4 ? k : 6 * static_cast<Eigen::Index>(sighting.marker) + k;

@@ -42,11 +42,11 @@ inline bool does_other_camera_fit(const Sightings& sightings, const Pose& pose,
   }
   for (int i = 0; i < 9; ++i) equations.hessian(i, i) *= 1 + 1e-9;
   const Cholesky<9> factor(equations.hessian);
-  const double spare = 2 * double(inliers.size()) - 9;
-  if (!factor.positive() || spare < 1) return false;
+  const double dof = 2 * double(inliers.size()) - 9;
+  if (!factor.positive() || dof < 1) return false;
   const double gain = factor.solve_lower(equations.gradient).squaredNorm();
   return gain > 0.5 * equations.cost &&
-         tail_of_ratio(4, spare, gain * spare / std::max(equations.cost - gain, 1e-300)) < 1e-5;
+         tail_of_ratio(4, dof, gain * dof / std::max(equations.cost - gain, 1e-300)) < 1e-5;
 }
 
 /// What is wrong with a result that seems `ok`; empty if nothing is. `threshold` is that of its

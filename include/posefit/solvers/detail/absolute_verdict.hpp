@@ -91,20 +91,20 @@ inline Pose conclude_absolute(const Sightings& sightings, const SightFit& first,
                               double pixel, Estimate& result) {
   const std::size_t count = sightings.world.size();
   const Points distinct = distinct_points(sightings, inliers, 64);
-  const double spare = 2 * double(distinct.size() < 64 ? distinct.size() : inliers.size()) - 6;
+  const double dof = 2 * double(distinct.size() < 64 ? distinct.size() : inliers.size()) - 6;
   const double least_variance = square(1e-6 * pixel);
   const std::vector<SightFit> fits = with_rivals(
       sightings, first, inliers, options.noise ? square(*options.noise) : least_variance);
   const SightFit& best = fits.front();
-  const double repeats = 2 * double(inliers.size()) / (spare + 6);
+  const double repeats = 2 * double(inliers.size()) / (dof + 6);
   const auto squares_of = [&](const SightFit& fit) {
     return fit.squares() / repeats + least_variance;
   };
 
   result.rms = std::sqrt(best.squares() / double(inliers.size()));
-  result.noise = options.noise.value_or(spare > 0 ? std::sqrt(squares_of(best) / spare) : pixel);
-  const double variance = square(result.noise) *
-                          (options.noise || spare < 1 ? 1 : widening_for_estimated_noise(6, spare));
+  result.noise = options.noise.value_or(dof > 0 ? std::sqrt(squares_of(best) / dof) : pixel);
+  const double variance =
+      square(result.noise) * (options.noise || dof < 1 ? 1 : widening_for_estimated_noise(6, dof));
   Matrix6d information = best.found.equations.hessian / (repeats * variance);
   const Moments seen = moments(transformed(best.pose, distinct));
   for (int i = 0; i < 6; ++i)
@@ -123,20 +123,19 @@ inline Pose conclude_absolute(const Sightings& sightings, const SightFit& first,
   for (std::size_t k = 1; k < fits.size(); ++k) {
     rivals.push_back(
         {sightings.from_world(fits[k].pose),
-         spare < 1 ? 1 : rival_odds(squares_of(best), squares_of(fits[k]), spare, options.noise)});
+         dof < 1 ? 1 : rival_odds(squares_of(best), squares_of(fits[k]), dof, options.noise)});
   }
 
   Verdict& verdict = result;
   const double extent = extent_of(sightings.rays);
-  const double chance =
-      kPi * square(1.5 * result.rms / extent) * (spare + 6) / std::max(spare, 1.0);
+  const double chance = kPi * square(1.5 * result.rms / extent) * (dof + 6) / std::max(dof, 1.0);
   const std::vector<FreeMotion> turns = free_camera_turns(result.covariance, seen);
   const std::string advice = " Check the camera, and that the rows pair up.";
   if (!result.outliers.empty() && !is_beyond_chance(inliers.size(), count, 3, chance)) {
     verdict = {Status::poor_fit, "No more agree than chance explains: " +
                                      agreement_text(inliers.size(), count) + "." + advice};
-  } else if (spare > 0 && (options.noise ? exceeds_stated_noise(squares_of(best) / variance, spare)
-                                         : result.noise > std::max(0.02 * extent, 3 * pixel))) {
+  } else if (dof > 0 && (options.noise ? exceeds_stated_noise(squares_of(best) / variance, dof)
+                                       : result.noise > std::max(0.02 * extent, 3 * pixel))) {
     verdict = {Status::poor_fit, "The residual of " + short_text(result.rms) +
                                      " is more than noise explains." + advice};
   } else if (!turns.empty()) {
@@ -148,7 +147,7 @@ inline Pose conclude_absolute(const Sightings& sightings, const SightFit& first,
     verdict = {Status::ambiguous,
                counted(rivals.size() + 1, "pose") +
                    " fit about as well. Add points off the plane of these, or come closer."};
-  } else if (spare < 1) {
+  } else if (dof < 1) {
     verdict = {Status::too_few,
                "Three distinct points fit a pose, right or wrong; a fourth would test it."};
   } else if (!best.found.converged) {

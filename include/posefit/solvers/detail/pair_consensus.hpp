@@ -189,12 +189,12 @@ class ConsensusSearch {
     }
     const auto inliers = static_cast<double>(consensus.rows.size());
     if (inliers < 3) return consensus;
-    const double spare = 3 * inliers - (options_.scale ? 7 : 6);
-    const double reach = std::clamp(3 * std::sqrt(squares / spare), kFinest * size_,
+    const double dof = 3 * inliers - (options_.scale ? 7 : 6);
+    const double reach = std::clamp(3 * std::sqrt(squares / dof), kFinest * size_,
                                     std::max(threshold, kFinest * size_));
     const double chance =
         std::max(collisions / tries * square(reach / threshold), 2 * std::pow(reach / size_, 3));
-    consensus.surprise = -spare / 3 * std::log(std::min(chance, 1.0)) -
+    consensus.surprise = -dof / 3 * std::log(std::min(chance, 1.0)) -
                          log_binomial(rows_.size(), consensus.rows.size()) - std::log(inliers);
     return consensus;
   }
@@ -208,10 +208,10 @@ class ConsensusSearch {
       const Similarity model(moments, options_.scale);
       std::vector<double> residuals;
       for (const std::size_t row : consensus.rows) residuals.push_back(residual(model, row));
-      const double spare = 3 * moments.weight - (options_.scale ? 7 : 6);
+      const double dof = 3 * moments.weight - (options_.scale ? 7 : 6);
       // The median length of a standard normal in three dimensions is 1.538.
-      const double variance = square(quantile(residuals, 0.5) / 1.538) * 3 * moments.weight /
-                              spare * widening_for_estimated_noise(3, spare);
+      const double variance = square(quantile(residuals, 0.5) / 1.538) * 3 * moments.weight / dof *
+                              widening_for_estimated_noise(3, dof);
       const double threshold =
           std::clamp(kSigmas * std::sqrt(variance), kFinest * size_, size_ / 2);
       const std::size_t before = consensus.rows.size();

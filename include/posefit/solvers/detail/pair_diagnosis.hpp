@@ -16,7 +16,7 @@ inline std::string mirror_advice(const PairMoments& moments, const PairFit& fit)
   // Minus a rotation is a reflection.
   const double mirrored = moments.squares_left(-best_rotation(-moments.correlation));
   const double gain = fit.squares - mirrored - 2 * moments.rounding();
-  const double variance = fit.is_noise_stated ? 1 : mirrored / std::max(fit.spare, 1.0);
+  const double variance = fit.is_noise_stated ? 1 : mirrored / std::max(fit.dof, 1.0);
   if (fit.count < 4 || gain <= 25 * variance || mirrored > fit.squares / 2 ||
       mirrored > square(0.2) * moments.target_squares) {
     return {};
@@ -34,8 +34,7 @@ inline std::string scale_advice(const PairMoments& moments, const PairFit& fit) 
   const double left = moments.target_squares - scale * agreement;
   // A percent or two is a tracker's own error of scale, and the residual covers it.
   if (std::abs(scale - 1) < 0.05 || left > square(0.2) * moments.target_squares ||
-      fit.squares - left <
-          200 * std::max(left / std::max(fit.spare - 1, 1.0), moments.rounding())) {
+      fit.squares - left < 200 * std::max(left / std::max(fit.dof - 1, 1.0), moments.rounding())) {
     return {};
   }
   return "The pairs fit if the source is scaled by " + short_text(scale, 4) +
@@ -67,12 +66,12 @@ inline std::optional<Suspect> find_suspect(const PairFit& fit, const Points& arm
     pull = removed - weights[i] * errors[i].squaredNorm();
     suspect = i;
   }
-  const double spare = fit.spare - 3;
+  const double dof = fit.dof - 3;
   // What removing the pair would leave is a linear estimate, good to a percent or two.
   const double left = std::max(fit.squares - largest, 0.02 * largest) + fit.rounding;
-  const double variance = fit.is_noise_stated ? 1 : left / spare;
+  const double variance = fit.is_noise_stated ? 1 : left / dof;
   const double chance = fit.is_noise_stated ? tail_of_ratio(4, 1e6, largest)
-                                            : tail_of_ratio(4, spare, largest / variance);
+                                            : tail_of_ratio(4, dof, largest / variance);
   if (!(chance * double(fit.count) < 1e-3)) return {};
   return Suspect{suspect, pull > kChiSquared6 * variance};
 }

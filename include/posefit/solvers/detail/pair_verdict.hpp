@@ -19,7 +19,7 @@ struct PairFit {
   double squares = 0;    ///< The weighted sum of squared residuals.
   double rounding = 0;   ///< How much of that may be rounding.
   double avoidable = 0;  ///< How much of it a pose that used the data fully would not leave.
-  double spare = -6;     ///< Numbers measured, less numbers fitted.
+  double dof = -6;       ///< Degrees of freedom: numbers measured, less numbers fitted.
   double weight = 0;     ///< Of all the points together.
   double spread = 0;     ///< Of the target points.
   std::size_t count = 0;
@@ -30,7 +30,7 @@ struct PairFit {
   double unit_variance() const {
     if (is_noise_stated) return 1;
     const double floor = 1e-16 * spread * spread * weight / std::max<double>(1, double(count));
-    return std::max({(squares - avoidable) / std::max(spare, 1.0), floor, 1e-300});
+    return std::max({(squares - avoidable) / std::max(dof, 1.0), floor, 1e-300});
   }
 };
 
@@ -53,12 +53,12 @@ inline constexpr double kLoosestFit = 0.2;
 
 /// Why the residuals are too large for the pose to mean anything; empty if they are not.
 inline std::string pair_misfit(const PairFit& fit) {
-  if (fit.spare < 1 || fit.weight == 0) return {};
+  if (fit.dof < 1 || fit.weight == 0) return {};
   const double squares = fit.squares - fit.avoidable - fit.rounding;
   const std::string rms = "The residual of " + short_text(std::sqrt(fit.squares / fit.weight));
   if (fit.is_noise_stated) {
-    if (!exceeds_stated_noise(squares, fit.spare)) return {};
-    return rms + " is " + short_text(std::sqrt(squares / fit.spare), 2) +
+    if (!exceeds_stated_noise(squares, fit.dof)) return {};
+    return rms + " is " + short_text(std::sqrt(squares / fit.dof), 2) +
            " times what the stated noise explains.";
   }
   if (squares <= square(kLoosestFit * fit.spread) * fit.weight || fit.spread == 0) return {};
@@ -82,7 +82,7 @@ inline Registration conclude_pairs(const PairFit& fit) {
   for (int i = 0; i < 3; ++i) information(i, i) += floor;
   for (int i = 3; i < 6; ++i) information(i, i) = std::max(information(i, i), 1e-200);
   result.covariance = {fit.pivot, Cholesky<6>(information).inverse()};
-  if (!fit.is_noise_stated) result.covariance.matrix *= widening_for_estimated_noise(6, fit.spare);
+  if (!fit.is_noise_stated) result.covariance.matrix *= widening_for_estimated_noise(6, fit.dof);
 
   const std::string misfit = pair_misfit(fit);
   const std::vector<FreeMotion> turns = free_turns(fit);

@@ -39,7 +39,7 @@ inline DiagnosedFit weighted_fit(PointsView target, PointsView source, std::vect
   fit.information.topLeftCorner<3, 3>() = rotation_information(moments.correlation, rotation);
   fit.information.diagonal().tail<3>().setConstant(moments.weight);
   fit.rounding = moments.rounding();
-  fit.spare = 3 * double(fit.count) - (options.scale ? 7 : 6);
+  fit.dof = 3 * double(fit.count) - (options.scale ? 7 : 6);
   fit.weight = moments.weight;
   fit.spread = moments.spread();
   fit.is_noise_stated = options.noise.has_value();

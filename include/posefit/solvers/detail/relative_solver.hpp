@@ -111,12 +111,12 @@ class RelativeSolver : TwoViewFits {
 
     Verdict& verdict = result;
     const std::string agreeing = agreement_text(fit.inliers.size(), count_);
-    const double chance = 5 * std::sqrt(fit.squares() / fit.spare()) / extent_;
+    const double chance = 5 * std::sqrt(fit.squares() / fit.dof()) / extent_;
     if (!is_beyond_chance(fit.inliers.size(), pairs_.size(), 5, chance)) {
       verdict = {Status::poor_fit, "No more agree than chance explains: " + agreeing +
                                        ". Check the camera, or add matches."};
     } else if (options_.noise &&
-               exceeds_stated_noise(fit.squares() / square(*options_.noise), fit.spare())) {
+               exceeds_stated_noise(fit.squares() / square(*options_.noise), fit.dof())) {
       verdict = {Status::poor_fit, "The residual of " + short_text(result.rms) +
                                        " is more than the stated noise explains."};
     } else if (!options_.noise && result.noise > std::max(0.01 * extent_, 3 * pixel_) &&

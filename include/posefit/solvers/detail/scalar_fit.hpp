@@ -44,7 +44,7 @@ struct ScalarFit {
   }
 
   double squares() const { return 2 * equations.cost; }
-  double spare() const { return static_cast<double>(rows.size()) - N; }
+  double dof() const { return static_cast<double>(rows.size()) - N; }
 };
 
 template <class Problem>
@@ -96,9 +96,9 @@ bool is_spoilt(const ScalarFit<Problem>& clean, const ScalarFit<Problem>& larger
   const std::size_t added = larger.rows.size() - clean.rows.size();
   const double variance =
       options.noise ? square(*options.noise)
-                    : clean.squares() / clean.spare() + square(1e-7 * problem.usual_error());
+                    : clean.squares() / clean.dof() + square(1e-7 * problem.usual_error());
   const double tail = tail_of_ratio(static_cast<int>(std::min<std::size_t>(added + added % 2, 200)),
-                                    options.noise ? 1e6 : clean.spare(),
+                                    options.noise ? 1e6 : clean.dof(),
                                     std::max(larger.squares() - clean.squares(), 0.0) / variance);
   return !(std::log(tail) + log_binomial(count, added) > std::log(0.01));
 }
@@ -113,7 +113,7 @@ ScalarFit<Problem> without_outliers(const Problem& problem, ScalarFit<Problem> a
   if (!options.robust || count <= least) return all;
   Random random(options.seed);
   ScalarEstimator<Problem> estimator{problem, shuffled_rows(count, random), 0};
-  const double spread = std::sqrt(all.squares() / all.spare());
+  const double spread = std::sqrt(all.squares() / all.dof());
   // The wrong ones are as large as the plain fit's residual, or larger; the noise is anything
   // below.
   for (const double share : {0.02, 0.15, 1.0}) {
@@ -150,14 +150,14 @@ double describe_fit(const Problem& problem, const ScalarFit<Problem>& fit,
     result.residuals.push_back(-problem.miss(fit.state, row, slope));
     if (std::count(fit.rows.begin(), fit.rows.end(), row) == 0) result.outliers.push_back(row);
   }
-  const bool is_estimated = !options.noise && fit.spare() > 0;
+  const bool is_estimated = !options.noise && fit.dof() > 0;
   result.rms = std::sqrt(fit.squares() / static_cast<double>(fit.rows.size()));
-  result.noise =
-      is_estimated ? std::max(std::sqrt(fit.squares() / fit.spare()), 1e-7 * problem.usual_error())
-                   : options.noise.value_or(problem.usual_error());
+  result.noise = is_estimated
+                     ? std::max(std::sqrt(fit.squares() / fit.dof()), 1e-7 * problem.usual_error())
+                     : options.noise.value_or(problem.usual_error());
   const bool is_loose = is_estimated ? result.noise > 10 * problem.usual_error()
                                      : exceeds_stated_noise(fit.squares() / square(result.noise),
-                                                            std::max(fit.spare(), 1.0));
+                                                            std::max(fit.dof(), 1.0));
   result.status = is_loose ? Status::poor_fit : Status::ok;
   result.message = is_loose ? "The residual of " + short_text(result.rms) +
                                   " is more than noise explains. Check the units and the landmarks."
@@ -166,7 +166,7 @@ double describe_fit(const Problem& problem, const ScalarFit<Problem>& fit,
   if (!is_loose && !options.noise && !is_estimated)
     result.message += " Its covariance assumes a noise of " + short_text(result.noise, 2) + ".";
   return square(result.noise) *
-         (is_estimated ? widening_for_estimated_noise(Problem::N, fit.spare()) : 1);
+         (is_estimated ? widening_for_estimated_noise(Problem::N, fit.dof()) : 1);
 }
 
 }  // namespace posefit::detail

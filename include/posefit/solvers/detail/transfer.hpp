@@ -112,7 +112,7 @@ inline Solutions<Pose, 2> poses_of_homography(Eigen::Matrix3d h) {
 /// Whether H leaves no more of the inliers' parallax than noise would. `false_inliers` is how many
 /// of them may be wrong matches that happen to lie on their epipolar lines.
 inline bool explains_parallax(const Eigen::Matrix3d& h, const Eigen::Matrix3d& essential,
-                              const RayPairs& inliers, double variance, double variance_spare,
+                              const RayPairs& inliers, double variance, double variance_dof,
                               double false_inliers) {
   constexpr double kClip = 12;
   double sum = 0;
@@ -121,15 +121,16 @@ inline bool explains_parallax(const Eigen::Matrix3d& h, const Eigen::Matrix3d& e
     const double parallax =
         (transfer_error(h, *pair) - square(pair->sampson(essential))) / variance;
     sum += std::min(parallax, kClip);
-    far_off += parallax > square(6 + 30 / variance_spare) ? 1 : 0;
+    far_off += parallax > square(6 + 30 / variance_dof) ? 1 : 0;
   }
   const auto count = static_cast<double>(inliers.size());
   // The epipole can be put where any two such matches fit, but a third confirms it.
   if (far_off > std::max(2 * false_inliers, 2.0) + 0.02 * count) return false;
   // A free epipole follows the noise a little, which shifts some of it from across the lines to
   // along them.
-  const double doubt = std::sqrt(2 / count + 2 / variance_spare);
-  return sum / count < std::min(std::exp(4.5 * doubt) + kClip * false_inliers / count, 0.9 * kClip);
+  const double standard_error = std::sqrt(2 / count + 2 / variance_dof);
+  return sum / count <
+         std::min(std::exp(4.5 * standard_error) + kClip * false_inliers / count, 0.9 * kClip);
 }
 
 }  // namespace posefit::detail

@@ -40,7 +40,7 @@ class TwoViewFits {
     LeastSquaresResult<5> found;
 
     double squares() const { return 2 * found.equations.cost; }
-    double spare() const { return std::max(static_cast<double>(inliers.size()) - 5, 1.0); }
+    double dof() const { return std::max(static_cast<double>(inliers.size()) - 5, 1.0); }
   };
 
   static std::size_t distinct_among(const RayPairs& pairs) {
@@ -54,7 +54,7 @@ class TwoViewFits {
 
   double variance_of(const ViewFit& fit) const {
     return options_.noise ? square(*options_.noise)
-                          : std::max(fit.squares() / fit.spare(), square(1e-6 * pixel_));
+                          : std::max(fit.squares() / fit.dof(), square(1e-6 * pixel_));
   }
 
   ViewFit fitted(Pose pose, RayPairs inliers, double threshold) const {
@@ -99,7 +99,7 @@ class TwoViewFits {
         std::vector<double> sizes;
         const Eigen::Matrix3d latest = essential_matrix(fit.pose);
         for (const RayPair* pair : fit.inliers) sizes.push_back(std::abs(pair->sampson(latest)));
-        const double sigma = 1.4826 * quantile(sizes, 0.5) * (1 + 10 / fit.spare());
+        const double sigma = 1.4826 * quantile(sizes, 0.5) * (1 + 10 / fit.dof());
         threshold = std::clamp(kSigmas * sigma, 0.01 * pixel_, 12 * pixel_);
       }
       RayPairs near = without_lone_parallax(fit.pose, inliers_of(fit.pose, threshold));
@@ -127,7 +127,7 @@ class TwoViewFits {
 
   bool is_explained_by(const Eigen::Matrix3d& h, const ViewFit& fit) const {
     return explains_parallax(h, essential_matrix(fit.pose), fit.inliers, variance_of(fit),
-                             options_.noise ? 1e9 : fit.spare(), false_inliers(fit));
+                             options_.noise ? 1e9 : fit.dof(), false_inliers(fit));
   }
 
   using Candidates = std::vector<std::pair<double, ViewFit>>;  ///< With odds, in any scale.
@@ -197,7 +197,7 @@ class TwoViewFits {
         return;
       const double floor = square(1e-6 * pixel_);
       const double odds =
-          rival_odds(fit.squares() + floor, rival.squares() + floor, fit.spare(), options_.noise);
+          rival_odds(fit.squares() + floor, rival.squares() + floor, fit.dof(), options_.noise);
       fits.emplace_back(std::min(odds, 1e100), std::move(rival));
     };
     if (const std::optional<Pose> twin = narrow_twin(fit)) refine_rival(essential_matrix(*twin));
@@ -217,7 +217,7 @@ class TwoViewFits {
 
   PoseCovariance covariance_of(const ViewFit& fit) const {
     const double variance =
-        variance_of(fit) * (options_.noise ? 1 : widening_for_estimated_noise(5, fit.spare()));
+        variance_of(fit) * (options_.noise ? 1 : widening_for_estimated_noise(5, fit.dof()));
     NormalEquations<5>::Matrix information = fit.found.equations.hessian / variance;
     for (int i = 0; i < 5; ++i) information(i, i) = information(i, i) * (1 + 1e-12) + 0.3;
     const auto inverse = Cholesky<5>(information).inverse();

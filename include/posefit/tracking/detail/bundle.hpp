@@ -18,7 +18,7 @@ struct Bundle {
   struct Track {
     std::int64_t id;
     Anchor anchor;
-    double nearness;  ///< The centre and the σ of a prior on ρ, for a point without parallax.
+    double prior_inverse_depth;  ///< The scene's. It holds ρ for a point without parallax.
     std::vector<Sight> sights;
   };
   struct State {
@@ -86,7 +86,7 @@ struct Bundle {
           -(pose.linear() * Eigen::Vector3d(origin + factor * (View(pose).centre - origin)));
     for (std::size_t j = 0; j < tracks.size(); ++j) {
       tracks[j].anchor.centre = origin + factor * (tracks[j].anchor.centre - origin);
-      tracks[j].nearness /= factor;
+      tracks[j].prior_inverse_depth /= factor;
       state.places[j].z() /= factor;
     }
   }
@@ -119,8 +119,8 @@ struct Bundle {
 
   static NormalEquations<3> prior_of(const Track& track, const Eigen::Vector3d& place) {
     NormalEquations<3> equations;
-    const double off = place.z() / track.nearness - 1;
-    equations.add({0, 0, 1 / track.nearness}, off, 0.1);
+    const double off = place.z() / track.prior_inverse_depth - 1;
+    equations.add({0, 0, 1 / track.prior_inverse_depth}, off, 0.1);
     equations.cost = 0.05 * off * off;
     return equations;
   }

@@ -23,7 +23,7 @@ struct KeySighting {
 
 struct Feature {
   Anchor anchor;
-  double nearness = 1;                  ///< The inverse depth of the scene when it was first seen.
+  double prior_inverse_depth = 1;       ///< The scene's, when it was first seen.
   Landmark summary;                     ///< Over the particles.
   std::vector<Landmark> variants = {};  ///< Empty while all the particles have the summary.
   std::vector<std::uint32_t> variant_of = {};
@@ -37,7 +37,7 @@ struct Feature {
     return variants.empty() ? summary : variants[variant_of[particle]];
   }
   /// Whether its depth is known well enough to hold the pose and the scale.
-  bool is_firm() const { return summary.covariance(2, 2) < square(0.02 * nearness); }
+  bool is_firm() const { return summary.covariance(2, 2) < square(0.02 * prior_inverse_depth); }
   /// Whether it has a place that can be written down, and a third sighting to confirm that.
   bool is_mapped() const {
     return is_firm() && hits >= 3 && square(summary.mean.z()) > 25 * summary.covariance(2, 2) &&
@@ -65,15 +65,15 @@ class FeatureMap {
   template <class LandmarkOf>
   void assign(std::int64_t id, Feature& feature, const std::vector<double>& weights,
               const LandmarkOf& landmark_of) {
-    spare_.resize(weights.size());
+    scratch_.resize(weights.size());
     Landmark summary;
     for (std::size_t i = 0; i < weights.size(); ++i) {
-      spare_[i] = landmark_of(i);
-      summary.mean += weights[i] * spare_[i].mean;
-      summary.covariance += weights[i] * spare_[i].covariance;
+      scratch_[i] = landmark_of(i);
+      summary.mean += weights[i] * scratch_[i].mean;
+      summary.covariance += weights[i] * scratch_[i].covariance;
     }
     feature.summary = summary;
-    feature.variants.swap(spare_);
+    feature.variants.swap(scratch_);
     feature.variant_of.resize(weights.size());
     std::iota(feature.variant_of.begin(), feature.variant_of.end(), 0U);
     split_.push_back(id);
@@ -115,7 +115,7 @@ class FeatureMap {
 
  private:
   std::vector<std::int64_t> split_;  ///< Features that may have variants.
-  std::vector<Landmark> spare_;
+  std::vector<Landmark> scratch_;
 };
 
 }  // namespace posefit::detail

@@ -71,7 +71,7 @@ struct FirstMap {
   }
 
   /// The sum of squared residuals in units of `noise`, with a cap on each.
-  double misfit(double noise) const {
+  double truncated_cost(double noise) const {
     double sum = 0;
     for (const double residual : bundle.residuals()) sum += square(std::min(residual / noise, 5.0));
     return sum;
@@ -80,9 +80,9 @@ struct FirstMap {
   double estimated_noise() const {
     std::vector<double> residuals = bundle.residuals();
     const double numbers = 2 * double(residuals.size());
-    const double spare =
+    const double dof =
         numbers - 3 * double(bundle.tracks.size()) - 6 * double(bundle.state.poses.size()) + 7;
-    return quantile(residuals, 0.5) / 1.1774 * std::sqrt(numbers / std::max(spare, 1.0));
+    return quantile(residuals, 0.5) / 1.1774 * std::sqrt(numbers / std::max(dof, 1.0));
   }
 
   /// Takes in every feature of which two sightings or more agree, and drops the other sightings.
@@ -144,7 +144,7 @@ struct FirstMap {
     const double median = quantile(values, 0.5);
     if (!(std::abs(median) > 1e-9 && std::abs(median) < 1e9)) return false;
     bundle.stretch(median);
-    for (Bundle::Track& track : bundle.tracks) track.nearness = 1;
+    for (Bundle::Track& track : bundle.tracks) track.prior_inverse_depth = 1;
     return true;
   }
 

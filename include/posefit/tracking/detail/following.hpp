@@ -29,7 +29,7 @@ class Following {
       const Cholesky<3> factor(bundle.fit_place(track, views, bundle.state.places[j]).hessian);
       if (!factor.positive()) continue;
       Feature& feature = map.features[track.id] = {
-          track.anchor, track.nearness, {bundle.state.places[j], factor.inverse()}};
+          track.anchor, track.prior_inverse_depth, {bundle.state.places[j], factor.inverse()}};
       feature.hits = static_cast<int>(track.sights.size());
     }
     for (std::size_t view = 0; view < frames.size() && options.refine; ++view) {
@@ -62,12 +62,12 @@ class Following {
                  [](const FeatureMatch& match) { return match.is_within_gate(); });
     describe(*consensus, result);
     if (elapsed > 0) {
-      const double nearness = consensus->nearness();
+      const double inverse_depth = consensus->median_inverse_depth();
       if (!options_.noise) learn_noise(*consensus);
       particles.update(step_to(consensus->pose, elapsed, is_lost), inliers, noise_, map);
-      const FeatureMatches added = renew_features(seen, consensus->matches, nearness);
+      const FeatureMatches added = renew_features(seen, consensus->matches, inverse_depth);
       particles.resample(map);
-      if (options_.refine && window_.wants(particles.mean.pose, nearness, inliers))
+      if (options_.refine && window_.wants(particles.mean.pose, inverse_depth, inliers))
         add_keyframe(inliers, added);
       map.retire(frame_, options_.max_features);
     } else {
@@ -85,11 +85,11 @@ class Following {
     result.angular_velocity = particles.mean.rate.head<3>();
     result.covariance = {particles.mean.pose.translation(),
                          particles.covariance + window_.covariance};
-    const double doubt = degrees(std::sqrt(result.covariance.matrix.topLeftCorner<3, 3>().trace()));
-    if (!(doubt <= 2))
+    const double sigma = degrees(std::sqrt(result.covariance.matrix.topLeftCorner<3, 3>().trace()));
+    if (!(sigma <= 2))
       static_cast<Verdict&>(result) = {Status::degenerate,
                                        "The features in view fix the rotation only to " +
-                                           short_text(std::min(180.0, doubt), 2) + " degrees."};
+                                           short_text(std::min(180.0, sigma), 2) + " degrees."};
   }
 
   /// Fits an earlier frame to the map as it is now. That changes nothing here.
@@ -139,7 +139,7 @@ class Following {
     Rays rays;
     for (const FeatureMatch& match : matches) {
       if (!match.feature->is_firm() ||
-          !(match.feature->summary.mean.z() > 0.01 * match.feature->nearness))
+          !(match.feature->summary.mean.z() > 0.01 * match.feature->prior_inverse_depth))
         continue;
       world.push_back(match.feature->point());
       rays.emplace_back(match.seen->ray);
@@ -189,7 +189,7 @@ class Following {
   void give_up(TrackedPose& result) const {
     TrackedPose lost;
     static_cast<Verdict&>(lost) = {Status::poor_fit,
-                                   "The map has come apart, as it does under a wrong camera or if "
+                                   "The map has diverged, as it does under a wrong camera or if "
                                    "the target is not rigid. Check those, and begin anew."};
     lost.phase = TrackPhase::lost;
     lost.T_camera_object = last_sound_;
@@ -220,7 +220,7 @@ class Following {
 
   /// Counts hits and misses, and starts the features that are new or that keep missing.
   FeatureMatches renew_features(const std::vector<Seen>& seen, const FeatureMatches& matches,
-                                double nearness) {
+                                double inverse_depth) {
     ++frame_;
     FeatureMatches added;
     auto match = matches.begin();
@@ -235,7 +235,7 @@ class Following {
         feature.last_seen = frame_;
         if (feature.misses < std::min(feature.hits, 8)) continue;
       }
-      Feature& fresh = particles.add(one, nearness, noise_, map);
+      Feature& fresh = particles.add(one, inverse_depth, noise_, map);
       fresh.last_seen = frame_;
       added.push_back({&one, &fresh});
     }

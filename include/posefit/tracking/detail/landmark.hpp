@@ -98,17 +98,17 @@ struct Projection {
 
 /// A feature seen once, at about the inverse depth of its neighbours.
 inline Landmark first_sighting(const View& view, const Anchor& anchor, const Ray& ray,
-                               double nearness, double variance) {
+                               double inverse_depth, double variance) {
   const Eigen::Matrix3d to_anchor = (view.rotation * anchor.axes).transpose();
   const Eigen::Vector3d local =
       to_anchor * ray.bearing +
-      nearness * (anchor.axes.transpose() * (view.centre - anchor.centre));
-  Landmark landmark{Eigen::Vector3d(local.x(), local.y(), nearness) / local.z()};
+      inverse_depth * (anchor.axes.transpose() * (view.centre - anchor.centre));
+  Landmark landmark{Eigen::Vector3d(local.x(), local.y(), inverse_depth) / local.z()};
   for (const Eigen::Vector3d& slope : ray.slopes()) {
     const Eigen::Vector3d across = to_anchor * slope;
     landmark.covariance.noalias() += variance * across * across.transpose();
   }
-  landmark.covariance(2, 2) += square(nearness);
+  landmark.covariance(2, 2) += square(inverse_depth);
   return landmark;
 }
 

@@ -119,11 +119,11 @@ struct PoseConsensus {
   }
 
   /// The usual inverse distance of the features from the camera.
-  double nearness() const {
+  double median_inverse_depth() const {
     const View view(pose);
     return median([&](const FeatureMatch& match) {
       const Eigen::Vector3d& place = match.feature->summary.mean;
-      return std::max(place.z(), 0.05 * match.feature->nearness) /
+      return std::max(place.z(), 0.05 * match.feature->prior_inverse_depth) /
              (match.feature->anchor.scaled(place) - place.z() * view.centre).norm();
     });
   }

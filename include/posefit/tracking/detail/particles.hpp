@@ -26,7 +26,7 @@ struct Motion {
 struct ProcessStep {
   double time;
   Vector6d variances;  ///< Of the predicted pose.
-  double rate_gain;    ///< The share of a surprise in the pose that is put down to the rate.
+  double rate_gain;    ///< The share of the pose's innovation that is put down to the rate.
 };
 
 class Particles {
@@ -84,11 +84,11 @@ class Particles {
   }
 
   /// Starts a feature in every particle's map, in place of any with its id.
-  Feature& add(const Seen& seen, double nearness, double noise, FeatureMap& map) const {
+  Feature& add(const Seen& seen, double inverse_depth, double noise, FeatureMap& map) const {
     Feature& feature =
-        map.features[seen.id] = {Anchor::along(View(mean.pose), seen.ray), nearness, {}};
+        map.features[seen.id] = {Anchor::along(View(mean.pose), seen.ray), inverse_depth, {}};
     map.assign(seen.id, feature, weights_, [&](std::size_t i) {
-      return first_sighting(views_[i], feature.anchor, seen.ray, nearness, square(noise));
+      return first_sighting(views_[i], feature.anchor, seen.ray, inverse_depth, square(noise));
     });
     return feature;
   }
@@ -136,9 +136,9 @@ class Particles {
     if (is_hybrid_) information.tail<3>() *= 1e-12;
     Pose pose = is_hybrid_ ? with_solved_translation(particle, predicted, inliers) : predicted;
     for (int round = 0;; ++round) {
-      const Vector6d surprise = motion_between(predicted, pose, predicted.translation());
-      NormalEquations<6> equations{information.asDiagonal(), information.cwiseProduct(surprise)};
-      double squares = surprise.dot(equations.gradient);
+      const Vector6d innovation = motion_between(predicted, pose, predicted.translation());
+      NormalEquations<6> equations{information.asDiagonal(), information.cwiseProduct(innovation)};
+      double squares = innovation.dot(equations.gradient);
       double determinants = 1;
       const View view(pose);
       for (const FeatureMatch& match : inliers) {
@@ -159,10 +159,10 @@ class Particles {
       pose = moved(pose, change, pose.translation());
       // What one linear step leaves over is a small part of a pixel, unless the prediction was far
       // off.
-      const double promised = -change.dot(equations.gradient);
-      if (round < 8 && promised > 100 * double(inliers.size())) continue;
+      const double decrease = -change.dot(equations.gradient);
+      if (round < 8 && decrease > 100 * double(inliers.size())) continue;
       return {pose, factor,
-              -(squares - promised + std::log(determinants) + factor.log_determinant()) / 2};
+              -(squares - decrease + std::log(determinants) + factor.log_determinant()) / 2};
     }
   }
 

@@ -21,12 +21,12 @@ class ProcessNoise {
     return step;
   }
 
-  /// Learns from a prediction that missed by `surprise`, and returns a step that is wide enough for
-  /// it.
-  ProcessStep learn(double time, const Vector6d& surprise) {
+  /// Learns from a prediction that missed by `innovation`, and returns a step that is wide enough
+  /// for it.
+  ProcessStep learn(double time, const Vector6d& innovation) {
     ProcessStep widened = step(time);
     for (int k = 0; k < 2; ++k) {
-      const double seen = surprise.segment<3>(3 * k).squaredNorm() / 3;
+      const double seen = innovation.segment<3>(3 * k).squaredNorm() / 3;
       const double expected = widened.variances[3 * k];
       widened.variances.segment<3>(3 * k).setConstant(std::max(expected, seen / 2));
       variances_[k] =

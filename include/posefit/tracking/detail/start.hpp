@@ -133,14 +133,16 @@ class Start {
                maps.end());
     if (maps.empty()) return std::nullopt;
 
-    FirstMap best = *std::min_element(
-        maps.begin(), maps.end(),
-        [&](const FirstMap& a, const FirstMap& b) { return a.misfit(noise) < b.misfit(noise); });
+    FirstMap best =
+        *std::min_element(maps.begin(), maps.end(), [&](const FirstMap& a, const FirstMap& b) {
+          return a.truncated_cost(noise) < b.truncated_cost(noise);
+        });
     noise = options.noise.value_or(std::max(best.estimated_noise(), least_noise));
     for (const FirstMap& rival : maps) {
       const bool is_distinct = angle_between(rival.last().linear(), best.last().linear()) >
                                std::max(0.1 * best.parallax(), best.rotation_sigma());
-      if (!is_distinct || rival.misfit(noise) > 1.1 * best.misfit(noise) + 30) continue;
+      if (!is_distinct || rival.truncated_cost(noise) > 1.1 * best.truncated_cost(noise) + 30)
+        continue;
       verdict = {Status::ambiguous,
                  "Two shapes that turn differently fit so far, as happens with one flat face."};
       return std::nullopt;

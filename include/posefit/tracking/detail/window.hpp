@@ -14,9 +14,9 @@ class Window {
   Matrix6d covariance = Matrix6d::Zero();
 
   /// Whether the view has changed enough: by its parallax, or by features that no keyframe has.
-  bool wants(const Pose& pose, double nearness, const FeatureMatches& inliers) const {
+  bool wants(const Pose& pose, double inverse_depth, const FeatureMatches& inliers) const {
     const double parallax =
-        (View(pose).centre - View(recent_.back().keyframe->pose).centre).norm() * nearness;
+        (View(pose).centre - View(recent_.back().keyframe->pose).centre).norm() * inverse_depth;
     const auto many_have_under = [&](std::size_t sightings) {
       const auto is_young = [&](const FeatureMatch& match) {
         return match.feature->sightings.size() < sightings;
@@ -73,7 +73,7 @@ class Window {
       bundle.fixed += bundle.fixed == 0 || number < recent_.front().keyframe->number ? 1 : 0;
     }
     for (const auto& [id, feature] : features) {
-      bundle.tracks.push_back({id, feature->anchor, feature->nearness, {}});
+      bundle.tracks.push_back({id, feature->anchor, feature->prior_inverse_depth, {}});
       bundle.state.places.push_back(feature->summary.mean);
       for (const KeySighting& sighting : feature->sightings)
         bundle.tracks.back().sights.push_back(
