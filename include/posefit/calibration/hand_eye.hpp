@@ -1,4 +1,6 @@
-// Hand-eye calibration: T_base_hand · T_hand_camera = T_base_pattern · T_pattern_camera.
+// Hand-eye calibration: T_base_hand · T_hand_camera = T_base_pattern · T_pattern_camera. The start
+// aligns the motions' axes, like Park and Martin (1994); the clocks' offset is found by correlating
+// angular speeds, like Furrer and others (FSR 2017). A robust fit then refines all together.
 #pragma once
 
 #include <optional>
@@ -30,23 +32,34 @@ struct HandEyeCalibration : Estimate {
   std::vector<double> rotation_residuals;
 };
 
+/// The camera's pose on the hand and the pattern's in the base, from three or more poses that pair
+/// up row by row. The hand must turn about two axes. Wrong poses are left out.
+inline HandEyeCalibration calibrate_hand_eye(const std::vector<Pose>& T_base_hand,
+                                             const std::vector<Pose>& T_pattern_camera,
+                                             const HandEyeOptions& options = {});
+
+/// From two logs with clocks of their own. The hand's is interpolated at the camera's times, unless
+/// it is of separate stations: those are paired by order if the logs are equally long, and else by
+/// nearest time.
+inline HandEyeCalibration calibrate_hand_eye(const std::vector<TimedPose>& T_base_hand,
+                                             const std::vector<TimedPose>& T_pattern_camera,
+                                             const HandEyeOptions& options = {});
+
 namespace detail {
 
 /// Errors in a video last for many frames. This is by how much that widens the covariance, going by
-/// how the pull of each stretch of the log varies.
+/// how the gradient of each stretch of the log varies.
 inline double widening_for_correlation(const HandEyeFit& fit,
                                        const Cholesky<HandEyeFit::N>& factor) {
-  constexpr std::size_t kStretches = 8;
+  using hand_eye::kStretches;
   const std::size_t count = fit.samples.size();
   double sum = 0;
-  for (std::size_t k = 0; k < kStretches && count >= 100; ++k) {
-    sum += factor
-               .solve_lower(
-                   fit.linearize(fit.state, k * count / kStretches, (k + 1) * count / kStretches)
-                       .gradient)
-               .squaredNorm();
+  for (std::size_t k = 0; k < kStretches && count >= hand_eye::kLeastForCorrelation; ++k) {
+    const auto part =
+        fit.linearize(fit.state, k * count / kStretches, (k + 1) * count / kStretches);
+    sum += factor.solve_lower(part.gradient).squaredNorm();
   }
-  return std::max(1.0, sum / 12 * kStretches / (kStretches - 1));
+  return std::max(1.0, sum / 12 * kStretches / (kStretches - 1));  // X and Y have 12 parameters.
 }
 
 /// The directions in the hand's frame along which the motions do not show the camera's offset.
@@ -59,8 +72,8 @@ inline std::vector<FreeMotion> unseen_offsets(const HandEyeFit& fit, double& tur
   const Spectrum<3> spectrum(rotation_information(motion_correlation(kept), fit.state.x.linear()));
   turning = 2 * std::sqrt(std::max(spectrum.values[2], 0.0));
   std::vector<FreeMotion> free;
-  for (int k = 0;
-       k < 3 && spectrum.values[k] < square(fit.sigmas[0]) / 2 + 1e-14 * spectrum.values[2]; ++k)
+  const double least_eigenvalue = square(fit.sigmas[0]) / 2 + 1e-14 * spectrum.values[2];
+  for (int k = 0; k < 3 && spectrum.values[k] < least_eigenvalue; ++k)
     free.push_back(free_slide(spectrum.vectors.col(k)));
   return free;
 }
@@ -74,38 +87,45 @@ inline bool does_inverse_fit(const HandEyeFit& fit) {
   }
   HandEyeFit other(inverted, nullptr, 0);
   other.refine();
-  return other.log_noise() < fit.log_noise() - std::log(6);
+  return other.log_noise() < fit.log_noise() - std::log(hand_eye::kInverseGain);
 }
 
-inline HandEyeCalibration conclude_hand_eye(HandEyeFit fit, std::size_t rows, bool is_inverted) {
-  fit.refine();
+/// With a `log`, the offset is fitted too.
+inline HandEyeCalibration solve_hand_eye(const HandEyeSamples& samples, std::size_t rows,
+                                         const PoseLog* log, double offset, std::uint64_t seed,
+                                         bool is_inverted = false) {
   HandEyeCalibration result;
+  result.residuals.assign(rows, NAN);
+  result.rotation_residuals.assign(rows, NAN);
+  result.message = "It needs 3 poses or more of both the hand and the camera; this has " +
+                   std::to_string(samples.size()) + ".";
+  if (samples.size() < hand_eye::kLeastPoses) return result;
+  HandEyeFit fit(samples, log, offset, seed);
+  fit.refine();
   result.T_hand_camera = fit.state.x;
   result.T_base_pattern = fit.state.y;
   result.time_offset = fit.state.offset;
-  result.residuals.assign(rows, NAN);
-  result.rotation_residuals.assign(rows, NAN);
   std::array<double, 2> squares{};
   for (std::size_t i = 0; i < fit.samples.size(); ++i) {
     const Vector6d error = fit.miss(fit.samples[i]);
     result.rotation_residuals[fit.samples[i].row] = error.head<3>().norm();
     result.residuals[fit.samples[i].row] = error.tail<3>().norm();
     if (!fit.is_kept[i]) result.outliers.push_back(fit.samples[i].row);
-    if (fit.is_kept[i])
-      squares = {squares[0] + error.head<3>().squaredNorm(),
-                 squares[1] + error.tail<3>().squaredNorm()};
+    squares[0] += fit.is_kept[i] ? error.head<3>().squaredNorm() : 0;
+    squares[1] += fit.is_kept[i] ? error.tail<3>().squaredNorm() : 0;
   }
   std::sort(result.outliers.begin(), result.outliers.end());
   const double kept = std::max(double(fit.samples.size() - result.outliers.size()), 3.0);
+  const double dof = 3 * kept - 6;
   result.rms = std::sqrt(squares[1] / kept);
-  result.rotation_noise = fit.sigmas[0] = std::max(std::sqrt(squares[0] / (3 * kept - 6)), 1e-9);
-  result.noise = fit.sigmas[1] = std::max(std::sqrt(squares[1] / (3 * kept - 6)), 1e-9 * fit.size);
+  result.rotation_noise = fit.sigmas[0] = std::max(std::sqrt(squares[0] / dof), 1e-9);
+  result.noise = fit.sigmas[1] = std::max(std::sqrt(squares[1] / dof), 1e-9 * fit.size);
 
   auto information = fit.linearize(fit.state, 0, fit.samples.size()).hessian;
   const bool has_offset = information(12, 12) > 0;
   if (!has_offset) information(12, 12) = 1;
   const Cholesky<HandEyeFit::N> factor(information);
-  const decltype(information) covariance = widening_for_estimated_noise(6, 3 * kept - 6) *
+  const decltype(information) covariance = widening_for_estimated_noise(6, dof) *
                                            widening_for_correlation(fit, factor) * factor.inverse();
   result.covariance = {fit.state.x.translation(), covariance.topLeftCorner<6, 6>()};
   result.pattern_covariance = {fit.state.y.translation(), covariance.block<6, 6>(6, 6)};
@@ -114,15 +134,16 @@ inline HandEyeCalibration conclude_hand_eye(HandEyeFit fit, std::size_t rows, bo
   Verdict& verdict = result;
   double turning = 0;
   const std::vector<FreeMotion> free = unseen_offsets(fit, turning);
-  const bool is_loose =
-      result.rotation_noise > std::max(std::min(0.2 * turning, radians(5)), radians(1)) ||
-      result.noise > 0.05 * fit.size;
+  const double poor_turn = std::clamp(hand_eye::kPoorTurnShare * turning, hand_eye::kLeastPoorTurn,
+                                      hand_eye::kMostPoorTurn);
+  const bool is_noisy =
+      result.rotation_noise > poor_turn || result.noise > hand_eye::kPoorShiftShare * fit.size;
   if (is_inverted || does_inverse_fit(fit)) {
     verdict = {Status::poor_fit,
                "The inverse of one track fits far better. The poses must be T_base_hand and "
                "T_pattern_camera; OpenCV's solvePnP gives the inverse of the latter. A quaternion "
                "with w first can look the same."};
-  } else if (is_loose || 3 * result.outliers.size() > fit.samples.size()) {
+  } else if (is_noisy || hand_eye::kPosesPerOutlier * result.outliers.size() > fit.samples.size()) {
     verdict = {Status::poor_fit,
                "The two tracks are not those of one rigid body: they differ by " +
                    short_text(degrees(result.rotation_noise), 2) + " degrees and a distance of " +
@@ -142,37 +163,20 @@ inline HandEyeCalibration conclude_hand_eye(HandEyeFit fit, std::size_t rows, bo
   return result;
 }
 
-inline HandEyeCalibration too_few_for_hand_eye(std::size_t count, std::size_t rows) {
-  HandEyeCalibration result;
-  result.residuals.assign(rows, NAN);
-  result.rotation_residuals = result.residuals;
-  result.message = "It needs 3 poses or more of both the hand and the camera; this has " +
-                   std::to_string(count) + ".";
-  return result;
-}
-
-inline HandEyeCalibration hand_eye_of(const HandEyeSamples& samples, std::size_t rows,
-                                      const HandEyeOptions& options) {
-  return samples.size() < 3
-             ? too_few_for_hand_eye(samples.size(), rows)
-             : conclude_hand_eye({samples, nullptr, options.time_offset.value_or(0), options.seed},
-                                 rows, false);
-}
-
 /// Whether the log is of separate stations, between which nothing can be interpolated.
 inline bool is_of_stations(const PoseLog& log) {
   std::vector<double> turns{0};
   for (std::size_t i = 1; i < log.rows().size(); ++i)
     turns.push_back(angle_between(log.rows()[i].pose.linear(), log.rows()[i - 1].pose.linear()));
-  return log.rows().size() < 30 || quantile(turns, 0.5) > radians(8);
+  return double(log.rows().size()) < hand_eye::kLeastContinuousRows ||
+         quantile(turns, 0.5) > hand_eye::kMostContinuousTurn;
 }
 
 }  // namespace detail
 
-/// From poses that pair up row by row.
 inline HandEyeCalibration calibrate_hand_eye(const std::vector<Pose>& T_base_hand,
                                              const std::vector<Pose>& T_pattern_camera,
-                                             const HandEyeOptions& options = {}) {
+                                             const HandEyeOptions& options) {
   if (options.time_offset) detail::refuse("options.time_offset", "needs poses with times");
   detail::require_same_size("T_base_hand", T_base_hand.size(), "T_pattern_camera",
                             T_pattern_camera.size());
@@ -182,27 +186,21 @@ inline HandEyeCalibration calibrate_hand_eye(const std::vector<Pose>& T_base_han
     detail::require_rigid("each T_pattern_camera", T_pattern_camera[row]);
     samples.push_back({row, 0, T_base_hand[row], T_pattern_camera[row]});
   }
-  return detail::hand_eye_of(samples, samples.size(), options);
+  return detail::solve_hand_eye(samples, samples.size(), nullptr, 0, options.seed);
 }
 
-/// From two logs with clocks of their own. The hand's is interpolated at the camera's times, unless
-/// it is of separate stations: those are paired by order if the logs are equally long, and else by
-/// nearest time.
 inline HandEyeCalibration calibrate_hand_eye(const std::vector<TimedPose>& T_base_hand,
                                              const std::vector<TimedPose>& T_pattern_camera,
-                                             const HandEyeOptions& options = {}) {
+                                             const HandEyeOptions& options) {
+  namespace hand_eye = detail::hand_eye;
   if (options.time_offset && !std::isfinite(*options.time_offset))
     detail::refuse("options.time_offset", "must be finite");
   const detail::PoseLog hand(T_base_hand);
   const detail::PoseLog camera(T_pattern_camera);
   const std::size_t rows = T_pattern_camera.size();
   const bool is_of_stations = detail::is_of_stations(hand) || camera.rows().size() < 2;
+  const bool is_by_order = hand.rows().size() == camera.rows().size() && !options.time_offset;
   const auto samples_at = [&](double offset, std::size_t stride) {
-    const auto rank = [](const detail::PoseLog& log, double time) {
-      return std::partition_point(log.rows().begin(), log.rows().end(),
-                                  [&](const TimedPose& row) { return row.time < time; }) -
-             log.rows().begin();
-    };
     detail::HandEyeSamples samples;
     for (std::size_t row = 0; row < rows; row += stride) {
       const auto& [time, pose] = T_pattern_camera[row];
@@ -211,42 +209,39 @@ inline HandEyeCalibration calibrate_hand_eye(const std::vector<TimedPose>& T_bas
           samples.push_back({row, time, hand.at(time + offset), pose});
         continue;
       }
-      const bool is_by_order = hand.rows().size() == camera.rows().size() && !options.time_offset;
-      const auto station = static_cast<std::size_t>(
-          is_by_order ? rank(camera, time) : rank(hand, time + offset - hand.period() / 3));
-      if (is_by_order || (station < hand.rows().size() &&
-                          hand.rows()[station].time <= time + offset + hand.period() / 3)) {
+      const double slack = hand.period() / 3;
+      const std::size_t station =
+          is_by_order ? camera.rank(time) : hand.rank(time + offset - slack);
+      if (is_by_order ||
+          (station < hand.rows().size() && hand.rows()[station].time <= time + offset + slack))
         samples.push_back({row, time, hand.rows()[station].pose, pose});
-      }
     }
     return samples;
   };
+  double best = options.time_offset.value_or(0);
   if (is_of_stations || options.time_offset)
-    return detail::hand_eye_of(samples_at(options.time_offset.value_or(0), 1), rows, options);
+    return detail::solve_hand_eye(samples_at(best, 1), rows, nullptr, best, options.seed);
 
-  // Zero comes first and keeps its place unless another is clearly better, since a motion may
-  // repeat.
+  // Zero comes first, and keeps its place unless another is clearly better.
   std::vector<double> offsets = detail::likely_offsets(hand, camera);
   offsets.insert(offsets.begin(), 0);
   std::array<double, 2> least{HUGE_VAL, HUGE_VAL};  // As given, and with one track inverted.
-  double best = 0;
   for (const double offset : offsets) {
-    detail::HandEyeSamples some = samples_at(offset, 1 + rows / 150);
-    if (some.size() < std::max<std::size_t>(3, std::min<std::size_t>(rows, 150) / 10)) continue;
+    detail::HandEyeSamples some = samples_at(offset, 1 + rows / hand_eye::kTrialRows);
+    const std::size_t tenth = std::min<std::size_t>(rows, hand_eye::kTrialRows) / 10;
+    if (some.size() < hand_eye::kLeastPoses || some.size() < tenth) continue;
     for (std::size_t inverted = 0; inverted < 2; ++inverted) {
       detail::HandEyeFit trial(some, &hand, offset, options.seed);
       trial.refine();
-      if (trial.log_noise() < least[inverted] - 0.2) {
+      if (trial.log_noise() < least[inverted] - hand_eye::kClearGain) {
         least[inverted] = trial.log_noise();
         if (inverted == 0) best = trial.state.offset;
       }
       for (detail::HandEyeSample& sample : some) sample.camera = sample.camera.inverse();
     }
   }
-  const detail::HandEyeSamples samples = samples_at(best, 1);
-  if (samples.size() < 3) return detail::too_few_for_hand_eye(samples.size(), rows);
-  return detail::conclude_hand_eye({samples, &hand, best, options.seed}, rows,
-                                   least[1] < least[0] - std::log(6));
+  const bool is_inverted = least[1] < least[0] - std::log(hand_eye::kInverseGain);
+  return detail::solve_hand_eye(samples_at(best, 1), rows, &hand, best, options.seed, is_inverted);
 }
 
 }  // namespace posefit

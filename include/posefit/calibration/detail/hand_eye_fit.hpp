@@ -92,7 +92,6 @@ class HandEyeFit {
   std::vector<bool> is_kept;
   std::array<double, 2> sigmas{};  ///< Of a rotation, and of a position.
   double size = 0;                 ///< The RMS distance of the camera from the pattern.
-  LeastSquaresResult<N> found;
 
   /// With a `log`, the hand's poses are taken from it, and the offset is fitted too. Only the
   /// closed form is made here.
@@ -105,15 +104,16 @@ class HandEyeFit {
     Random random(seed);
     double least = HUGE_VAL;
     HandEyeState best;
-    for (int draw = 0; draw < (samples.size() > 5 ? 24 : 1); ++draw) {
+    const int draws = samples.size() > hand_eye::kDrawSize + 1 ? hand_eye::kDraws : 1;
+    for (int draw = 0; draw < draws; ++draw) {
       HandEyeSamples some = draw == 0 ? samples : HandEyeSamples();
-      while (draw > 0 && some.size() < 4) some.push_back(samples[random.index(samples.size())]);
+      while (draw > 0 && some.size() < hand_eye::kDrawSize)
+        some.push_back(samples[random.index(samples.size())]);
       for (const Eigen::Matrix3d& rotation : likely_rotations(some, draw == 0)) {
         state = complete_hand_eye(some, rotation);
         state.offset = offset;
-        // A handful fits itself, so among few samples it must win clearly.
-        const double cost =
-            judge(false) + (draw == 0 ? 0 : 20 / static_cast<double>(samples.size()));
+        const double penalty = draw == 0 ? 0 : hand_eye::kDrawPenalty / double(samples.size());
+        const double cost = judge(false) + penalty;
         if (cost < least) best = state;
         least = std::min(least, cost);
       }
@@ -126,12 +126,12 @@ class HandEyeFit {
   double log_noise() const { return std::log(sigmas[0] * sigmas[1]); }
 
   void refine() {
-    for (int round = 0; round < (samples.size() < kLeastForCorrelation ? 4 : 6); ++round) {
+    for (int round = 0; round < (samples.size() < hand_eye::kLeastForCorrelation ? 4 : 6);
+         ++round) {
       judge(round > 0);
       if (round > 0) learn_correlation();
-      found = minimize<N>(state,
-                          [&](const HandEyeState& at) { return linearize(at, 0, samples.size()); },
-                          advance, {40, 1e-4, 0});
+      const auto of_all = [&](const HandEyeState& at) { return linearize(at, 0, samples.size()); };
+      minimize<N>(state, of_all, advance, {40, 1e-4, 0});
     }
     judge(false);
   }
@@ -145,8 +145,7 @@ class HandEyeFit {
 
   /// X moves about the camera in the hand's axes, and Y about the pattern in the base's.
   NormalEquations<N> linearize(const HandEyeState& at, std::size_t begin, std::size_t end) const {
-    // Real errors have heavy tails, and this costs Gaussian ones next to nothing.
-    const Loss loss{Loss::Kind::cauchy, 4};
+    const Loss loss{Loss::Kind::cauchy, hand_eye::kCauchyScale};
     NormalEquations<N> equations;
     Matrix6d whitening = decorrelation_;
     for (int k = 0; k < 6; ++k) whitening.col(k) /= sigmas[k / 3];
@@ -186,16 +185,15 @@ class HandEyeFit {
             moved(from.y, step.segment<6>(6), from.y.translation()), from.offset + step[12]};
   }
 
-  /// Motions about one axis leave X's turn about it to the translations, so some of those are
-  /// tried.
+  /// Motions about one axis leave X's turn about it to the translations, so each 30° is tried.
   static std::vector<Eigen::Matrix3d> likely_rotations(const HandEyeSamples& some,
                                                        bool tries_twists) {
     const Eigen::Matrix3d correlation = motion_correlation(some);
     std::vector<Eigen::Matrix3d> rotations{best_rotation(correlation)};
     const Spectrum<3> axes(correlation * correlation.transpose());
-    for (int k = 1; k < 12 && tries_twists && axes.values[1] < 1e-4 * axes.values[2]; ++k) {
+    const bool has_one_axis = axes.values[1] < hand_eye::kOneAxis * axes.values[2];
+    for (int k = 1; k < 12 && tries_twists && has_one_axis; ++k)
       rotations.emplace_back(rotation_exp(k * kPi / 6 * axes.vectors.col(2)) * rotations[0]);
-    }
     return rotations;
   }
 
@@ -212,30 +210,25 @@ class HandEyeFit {
     const Scatter shifts(lengths[1], 6, 1e-9 * size);
     sigmas = {turns.sigma, shifts.sigma};
     for (std::size_t i = 0; i < samples.size() && gates; ++i)
-      is_kept[i] = lengths[0][i] <= 1.5 * turns.limit && lengths[1][i] <= 1.5 * shifts.limit;
+      is_kept[i] = lengths[0][i] <= hand_eye::kGate * turns.limit &&
+                   lengths[1][i] <= hand_eye::kGate * shifts.limit;
     return log_noise();
   }
 
   /// A camera that sees a pattern can hardly tell a small turn from a shift, so its errors in the
-  /// two go together. A long log shows how, and the fit then leans on the combinations that are
-  /// sharp.
+  /// two go together. A long log shows how, and the fit then leans on the sharp combinations.
   void learn_correlation() {
-    if (samples.size() < kLeastForCorrelation) return;
-    // These ten imagined samples keep the estimate from resting on chance.
-    double count = 10;
-    Matrix6d sum = count * Matrix6d::Identity();
+    if (samples.size() < hand_eye::kLeastForCorrelation) return;
+    Matrix6d sum = double{hand_eye::kImaginedPoses} * Matrix6d::Identity();
     for (std::size_t i = 0; i < samples.size(); ++i) {
       if (!is_kept[i]) continue;
       Vector6d error = miss(samples[i]);
       for (int k = 0; k < 6; ++k) error[k] /= sigmas[k / 3];
       sum.noalias() += error * error.transpose();
-      ++count;
     }
     const Cholesky<6> factor(6 / sum.trace() * sum);
     for (int k = 0; k < 6; ++k) decorrelation_.col(k) = factor.solve_lower(Vector6d::Unit(k));
   }
-
-  static constexpr std::size_t kLeastForCorrelation = 100;
 
   const PoseLog* log_;
   Matrix6d decorrelation_ = Matrix6d::Identity();

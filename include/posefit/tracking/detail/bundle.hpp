@@ -1,6 +1,5 @@
-// Bundle adjustment of a few poses. The points are eliminated: each step of the poses is followed
-// by a fit of every point, which also crosses the long valley between depth and rotation in few
-// steps.
+// Bundle adjustment (Triggs and others, 2000) of a few poses. The points are eliminated: each step
+// of the poses is followed by a fit of every point, which soon crosses the depth-rotation valley.
 #pragma once
 
 #include "posefit/core/least_squares.hpp"
@@ -42,9 +41,7 @@ struct Bundle {
         add(Projection(views[sight.view], track.anchor, at, *sight.ray), equations);
       return equations;
     };
-    const auto advance = [](const Eigen::Vector3d& at,
-                            const Eigen::Vector3d& step) -> Eigen::Vector3d { return at + step; };
-    return minimize<3>(place, linearize, advance, {6, 0.003}).equations;
+    return minimize<3>(place, linearize, std::plus<Eigen::Vector3d>(), {6, 0.003}).equations;
   }
 
   /// Returns the covariance of the last pose, about its translation.
@@ -107,27 +104,27 @@ struct Bundle {
       for (const Sight& sight : tracks[j].sights) {
         const Eigen::Vector2d miss =
             Projection(views[sight.view], tracks[j].anchor, state.places[j], *sight.ray).miss;
-        if (miss.norm() > 4 * noise) continue;
+        if (miss.norm() > tracking::kCauchyScale * noise) continue;
         products += miss.dot(before);
         squares += miss.squaredNorm();
         before = miss;
       }
     }
-    const double correlation = std::clamp(products / squares, 0.0, 0.8);
+    const double correlation = std::clamp(products / squares, 0.0, tracking::kMostCorrelation);
     return square((1 + correlation) / (1 - correlation));
   }
 
   static NormalEquations<3> prior_of(const Track& track, const Eigen::Vector3d& place) {
     NormalEquations<3> equations;
     const double off = place.z() / track.prior_inverse_depth - 1;
-    equations.add({0, 0, 1 / track.prior_inverse_depth}, off, 0.1);
-    equations.cost = 0.05 * off * off;
+    equations.add({0, 0, 1 / track.prior_inverse_depth}, off, tracking::kDepthPriorWeight);
+    equations.cost = tracking::kDepthPriorWeight / 2 * off * off;
     return equations;
   }
 
   /// Returns the sight's weight.
   double add(const Projection& seen, NormalEquations<3>& equations) const {
-    const Loss loss{Loss::Kind::cauchy, 4};
+    const Loss loss{Loss::Kind::cauchy, tracking::kCauchyScale};
     const double squared = seen.miss.squaredNorm() / square(noise);
     const double weight = loss.weight(squared) / square(noise);
     equations.cost += loss.cost(squared) / 2;

@@ -37,11 +37,13 @@ struct Feature {
     return variants.empty() ? summary : variants[variant_of[particle]];
   }
   /// Whether its depth is known well enough to hold the pose and the scale.
-  bool is_firm() const { return summary.covariance(2, 2) < square(0.02 * prior_inverse_depth); }
+  bool is_firm() const {
+    return summary.covariance(2, 2) < square(tracking::kFirmSigma * prior_inverse_depth);
+  }
   /// Whether it has a place that can be written down, and a third sighting to confirm that.
   bool is_mapped() const {
-    return is_firm() && hits >= 3 && square(summary.mean.z()) > 25 * summary.covariance(2, 2) &&
-           summary.mean.z() > 0;
+    return is_firm() && hits >= tracking::kLeastHits && summary.mean.z() > 0 &&
+           square(summary.mean.z()) > square(tracking::kMappedSigmas) * summary.covariance(2, 2);
   }
   Eigen::Vector3d point() const { return anchor.point(summary.mean); }
 
@@ -99,8 +101,7 @@ class FeatureMap {
 
   /// Forgets features that left before they were mapped, and then the longest unseen beyond `most`.
   void retire(std::size_t now, std::size_t most) {
-    constexpr std::size_t kPatience = 16;
-    if (now % kPatience != 0) return;
+    if (now % tracking::kPatience != 0) return;
     std::vector<double> ages;
     for (const auto& entry : features) {
       if (entry.second.is_mapped()) ages.push_back(-double(now - entry.second.last_seen));
@@ -108,7 +109,8 @@ class FeatureMap {
     const double oldest = ages.size() > most ? -nth_smallest(ages, ages.size() - most) : HUGE_VAL;
     for (auto next = features.begin(); next != features.end();) {
       const std::size_t age = now - next->second.last_seen;
-      const bool is_dead = age > kPatience && (!next->second.is_mapped() || double(age) >= oldest);
+      const bool is_dead =
+          age > tracking::kPatience && (!next->second.is_mapped() || double(age) >= oldest);
       next = is_dead ? features.erase(next) : std::next(next);
     }
   }

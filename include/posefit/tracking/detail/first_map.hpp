@@ -1,6 +1,5 @@
 // A map from the first few frames. Two views of a small or flat target fit a mirrored shape that
-// turns the other way almost as well, so each reading of them is adjusted over all the frames
-// between.
+// turns the other way almost as well, so each reading is adjusted over all the frames between.
 #pragma once
 
 #include "posefit/core/points.hpp"
@@ -27,8 +26,8 @@ using EarlyFrames = std::vector<EarlyFrame>;
 /// Its frame is the first camera's. It points into the frames, which must outlive it.
 struct FirstMap {
   Bundle bundle;
-  Eigen::Matrix3d rotation_covariance =
-      Eigen::Matrix3d::Constant(HUGE_VAL);  ///< Of the last frame.
+  /// Of the last frame.
+  Eigen::Matrix3d rotation_covariance = Eigen::Matrix3d::Constant(HUGE_VAL);
 
   /// `ids` are right in the first frame and the last.
   FirstMap(const EarlyFrames& frames, const std::vector<std::int64_t>& ids,
@@ -45,7 +44,8 @@ struct FirstMap {
     }
     if (!normalise()) return;
     place_frames_between(frames);
-    for (Bundle::Track& track : bundle.tracks) track.sights = sights_of(frames, track.id);
+    Sights sights = sights_of(frames);
+    for (Bundle::Track& track : bundle.tracks) track.sights = sights[track.id];
     adjust();
   }
 
@@ -61,19 +61,19 @@ struct FirstMap {
     return mirrored_in_depth(last().linear(), last() * middle.normalized(), middle.normalized());
   }
 
-  /// Whether nearly all of it lies in front of the cameras.
+  /// Whether nine tenths of it lie in front of the cameras.
   bool is_plausible() const {
-    const auto is_behind = [](const Eigen::Vector3d& place) { return place.z() < -0.1; };
+    const auto is_behind = [](const Eigen::Vector3d& place) { return place.z() < -tracking::kFar; };
     const Points& places = bundle.state.places;
-    return std::isfinite(rotation_sigma()) &&
-           10 * static_cast<std::size_t>(std::count_if(places.begin(), places.end(), is_behind)) <=
-               places.size();
+    const auto behind = std::count_if(places.begin(), places.end(), is_behind);
+    return std::isfinite(rotation_sigma()) && 10 * std::size_t(behind) <= places.size();
   }
 
   /// The sum of squared residuals in units of `noise`, with a cap on each.
-  double truncated_cost(double noise) const {
+  double cost(double noise) const {
     double sum = 0;
-    for (const double residual : bundle.residuals()) sum += square(std::min(residual / noise, 5.0));
+    for (const double residual : bundle.residuals())
+      sum += square(std::min(residual / noise, tracking::kCostCap));
     return sum;
   }
 
@@ -82,20 +82,17 @@ struct FirstMap {
     const double numbers = 2 * double(residuals.size());
     const double dof =
         numbers - 3 * double(bundle.tracks.size()) - 6 * double(bundle.state.poses.size()) + 7;
-    return quantile(residuals, 0.5) / 1.1774 * std::sqrt(numbers / std::max(dof, 1.0));
+    return quantile(residuals, 0.5) / tracking::kMedianLength *
+           std::sqrt(numbers / std::max(dof, 1.0));
   }
 
   /// Takes in every feature of which two sightings or more agree, and drops the other sightings.
   void complete(const EarlyFrames& frames, double noise) {
     bundle.noise = noise;
-    std::map<std::int64_t, std::vector<Bundle::Sight>> all;
-    for (std::size_t view = 0; view < frames.size(); ++view) {
-      for (const Seen& seen : frames[view].seen) all[seen.id].push_back({view, &seen.ray});
-    }
     bundle.tracks.clear();
     bundle.state.places.clear();
     const std::vector<View> views = bundle.state.views();
-    for (const auto& [id, sights] : all) add_track(id, sights, views);
+    for (const auto& [id, sights] : sights_of(frames)) add_track(id, sights, views);
     rotation_covariance.setConstant(HUGE_VAL);
     if (bundle.tracks.size() >= 6) adjust();
   }
@@ -106,7 +103,7 @@ struct FirstMap {
     Points points;
     std::vector<std::size_t> rows;
     for (std::size_t j = 0; j < bundle.tracks.size(); ++j) {
-      if (bundle.state.places[j].z() < 0.1) continue;
+      if (bundle.state.places[j].z() < tracking::kFar) continue;
       rows.push_back(points.size());
       points.push_back(bundle.tracks[j].anchor.point(bundle.state.places[j]));
     }
@@ -120,12 +117,14 @@ struct FirstMap {
   }
 
  private:
-  static std::vector<Bundle::Sight> sights_of(const EarlyFrames& frames, std::int64_t id) {
-    std::vector<Bundle::Sight> sights;
+  using Sights = std::map<std::int64_t, std::vector<Bundle::Sight>>;
+
+  static Sights sights_of(const EarlyFrames& frames) {
+    Sights all;
     for (std::size_t view = 0; view < frames.size(); ++view) {
-      if (const Seen* seen = frames[view].find(id)) sights.push_back({view, &seen->ray});
+      for (const Seen& seen : frames[view].seen) all[seen.id].push_back({view, &seen.ray});
     }
-    return sights;
+    return all;
   }
 
   /// The place on an anchor's ray that another ray comes closest to.
@@ -180,20 +179,20 @@ struct FirstMap {
                  const std::vector<View>& views) {
     Bundle::Track best{id, {}, 1, {}};
     Eigen::Vector3d best_place = Eigen::Vector3d::Zero();
-    for (std::size_t skip = 0; skip < 9 && best.sights.size() < sights.size(); ++skip) {
-      if (skip / 3 + skip % 3 + 1 >= sights.size()) continue;
-      const Bundle::Sight& first = sights[skip / 3];
-      const Bundle::Sight& second = sights[sights.size() - 1 - skip % 3];
+    for (std::size_t pair = 0; pair < 9 && best.sights.size() < sights.size(); ++pair) {
+      const std::size_t from_start = pair / 3, from_end = pair % 3;
+      if (from_start + from_end + 1 >= sights.size()) continue;
+      const Bundle::Sight& first = sights[from_start];
+      const Bundle::Sight& second = sights[sights.size() - 1 - from_end];
       Bundle::Track track{id, Anchor::along(views[first.view], *first.ray), 1, {first, second}};
       Eigen::Vector3d place = crossing(track.anchor, views[second.view], *second.ray);
       bundle.fit_place(track, views, place);
       track.sights.clear();
       for (const Bundle::Sight& sight : sights) {
-        if (Projection(views[sight.view], track.anchor, place, *sight.ray).miss.norm() <
-            6 * bundle.noise)
-          track.sights.push_back(sight);
+        const Projection seen(views[sight.view], track.anchor, place, *sight.ray);
+        if (seen.miss.norm() < tracking::kGate * bundle.noise) track.sights.push_back(sight);
       }
-      if (track.sights.size() <= best.sights.size() || place.z() < -0.5) continue;
+      if (track.sights.size() <= best.sights.size() || place.z() < tracking::kFarBehind) continue;
       best = std::move(track);
       best_place = place;
     }

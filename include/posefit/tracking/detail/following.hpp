@@ -19,7 +19,7 @@ class Following {
         options_(options),
         process_(period),
         noise_(first.bundle.noise),
-        most_noise_(std::max(2 * noise_, 3.0)),
+        most_noise_(std::max(tracking::kMostNoiseGrowth * noise_, tracking::kMostNoisePixels)),
         time_(frames.back().time) {
     window_.covariance.topLeftCorner<3, 3>() = first.rotation_covariance;
     Bundle& bundle = first.bundle;
@@ -52,7 +52,7 @@ class Following {
     const double elapsed = time - time_;
     const Pose predicted = particles.mean.after(elapsed);
     const FeatureMatches matches = matches_of(seen);
-    const bool is_lost = process_.frames_in(elapsed) > kMostCoasted;
+    const bool is_lost = process_.frames_in(elapsed) > tracking::kMostCoasted;
     const std::optional<PoseConsensus> consensus = find_consensus(predicted, matches, is_lost);
     result.noise = noise_;
     if (!consensus) return coast(elapsed, matches, is_lost, result);
@@ -73,20 +73,18 @@ class Following {
     } else {
       particles.covariance = consensus->covariance;
     }
-    // Lengths are shares of the first distance. The sum also catches what is not finite.
-    has_diverged_ = !(particles.mean.pose.matrix().norm() +
-                          1e-100 * (particles.mean.rate.norm() +
-                                    (particles.covariance + window_.covariance).norm()) <
-                      1e4);
+    const Matrix6d covariance = particles.covariance + window_.covariance;
+    // This term counts only if it has blown up or is not finite.
+    const double overflow = 1e-100 * (particles.mean.rate.norm() + covariance.norm());
+    has_diverged_ = !(particles.mean.pose.matrix().norm() + overflow < tracking::kDiverged);
     if (has_diverged_) return give_up(result);
     last_sound_ = particles.mean.pose;
     time_ = time;
     result.T_camera_object = particles.mean.pose;
     result.angular_velocity = particles.mean.rate.head<3>();
-    result.covariance = {particles.mean.pose.translation(),
-                         particles.covariance + window_.covariance};
-    const double sigma = degrees(std::sqrt(result.covariance.matrix.topLeftCorner<3, 3>().trace()));
-    if (!(sigma <= 2))
+    result.covariance = {particles.mean.pose.translation(), covariance};
+    const double sigma = degrees(std::sqrt(covariance.topLeftCorner<3, 3>().trace()));
+    if (!(sigma <= tracking::kMostDegrees))
       static_cast<Verdict&>(result) = {Status::degenerate,
                                        "The features in view fix the rotation only to " +
                                            short_text(std::min(180.0, sigma), 2) + " degrees."};
@@ -112,9 +110,6 @@ class Following {
   }
 
  private:
-  static constexpr double kMostCoasted = 30;
-  static constexpr std::size_t kLeastFirm = 5;
-
   static Motion last_motion(const EarlyFrames& frames, const std::vector<Pose>& poses) {
     const std::size_t earlier = std::max<std::size_t>(frames.size(), 3) - 3;
     return {poses.back(),
@@ -122,12 +117,16 @@ class Following {
                 (frames.back().time - frames[earlier].time)};
   }
 
+  bool is_absent(const Feature& feature) const {
+    return double(frame_ - feature.last_seen) > tracking::kAbsence;
+  }
+
   FeatureMatches matches_of(const std::vector<Seen>& seen) {
     FeatureMatches matches;
     for (const Seen& one : seen) {
       Feature* feature = map.find(one.id);
       if (feature == nullptr) continue;
-      feature->has_returned |= frame_ > feature->last_seen + 20;
+      feature->has_returned |= is_absent(*feature);
       matches.push_back({&one, feature});
     }
     return matches;
@@ -144,9 +143,9 @@ class Following {
       world.push_back(match.feature->point());
       rays.emplace_back(match.seen->ray);
     }
-    if (world.size() <= kLeastFirm) return std::nullopt;
-    const AbsolutePoseOptions options{
-        {{0.999, 1000, options_.seed}, {}, std::max(10 * noise_, 4.0)}};
+    if (world.size() <= tracking::kLeastFirm) return std::nullopt;
+    const double gate = std::max(tracking::kRelocationSigmas * noise_, tracking::kRelocationPixels);
+    const AbsolutePoseOptions options{{{0.999, 1000, options_.seed}, {}, gate}};
     const AbsolutePose found = AbsoluteSolver({world, std::move(rays)}, options, 1).solve();
     return found.ok() ? std::optional(PoseConsensus(found.T_camera_world, matches, noise_))
                       : std::nullopt;
@@ -156,22 +155,22 @@ class Following {
                                               bool is_lost) const {
     std::optional<PoseConsensus> best;
     if (!is_lost) best.emplace(predicted, matches, noise_);
-    if (!best || 4 * best->firm_inliers < 3 * best->firm ||
-        angle_between(best->pose.linear(), predicted.linear()) > radians(3)) {
+    if (!best || double(best->firm_inliers) < tracking::kSureShare * double(best->firm) ||
+        angle_between(best->pose.linear(), predicted.linear()) > tracking::kSureTurn) {
       std::optional<PoseConsensus> other = relocate(matches);
-      if (other && (!best || other->cost < best->cost - 10)) best = std::move(other);
+      if (other && (!best || other->cost < best->cost - tracking::kRelocationGain))
+        best = std::move(other);
     }
-    // Any three matches fit some pose, so of few nearly all must agree.
-    const bool holds = best && best->firm_inliers >= kLeastFirm &&
-                       3 * best->firm_inliers >= best->firm + 2 * kLeastFirm;
+    const bool holds = best && best->firm_inliers >= tracking::kLeastFirm &&
+                       3 * best->firm_inliers >= best->firm + 2 * std::size_t{tracking::kLeastFirm};
     return holds ? best : std::nullopt;
   }
 
   void coast(double elapsed, const FeatureMatches& matches, bool is_lost,
              TrackedPose& result) const {
     const auto is_firm = [](const FeatureMatch& match) { return match.feature->is_firm(); };
-    const bool has_enough = static_cast<std::size_t>(std::count_if(matches.begin(), matches.end(),
-                                                                   is_firm)) > kLeastFirm;
+    const bool has_enough =
+        std::count_if(matches.begin(), matches.end(), is_firm) > tracking::kLeastFirm;
     result.phase = is_lost ? TrackPhase::lost : TrackPhase::coasting;
     result.status = has_enough ? Status::poor_fit : Status::too_few;
     result.message = std::string(is_lost ? "The track is lost: " : "It is coasting: ") +
@@ -210,12 +209,11 @@ class Following {
 
   void learn_noise(const PoseConsensus& consensus) {
     const auto count = static_cast<double>(consensus.firm_inliers);
-    const double ratio = consensus.median([](const FeatureMatch& match) {
-      return match.distance;
-    }) / (1.1774 * std::sqrt(1 - 3 / count));
-    noise_ = std::clamp(noise_ * std::pow(std::clamp(ratio, 0.5, 2.0), 0.1),
-                        std::min(least_noise_of(consensus.matches[0].seen->ray), most_noise_),
-                        most_noise_);
+    const double median = consensus.median([](const FeatureMatch& one) { return one.distance; });
+    const double ratio = median / (tracking::kMedianLength * std::sqrt(1 - 3 / count));
+    const double factor = std::pow(std::clamp(ratio, 0.5, 2.0), tracking::kNoiseRate);
+    const double least = std::min(least_noise_of(consensus.matches[0].seen->ray), most_noise_);
+    noise_ = std::clamp(noise_ * factor, least, most_noise_);
   }
 
   /// Counts hits and misses, and starts the features that are new or that keep missing.
@@ -228,12 +226,13 @@ class Following {
       if (match != matches.end() && match->seen == &one) {
         Feature& feature = *map.find(one.id);
         const bool is_hit = match->is_within_gate();
-        feature.has_returned &=
-            match++->distance > FeatureMatch::kClose || feature.last_seen + 20 < frame_;
+        if (match->distance <= tracking::kClose && !is_absent(feature))
+          feature.has_returned = false;
+        ++match;
         feature.hits = std::min(feature.hits + (is_hit ? 1 : 0), 1000);
         feature.misses = is_hit ? 0 : feature.misses + 1;
         feature.last_seen = frame_;
-        if (feature.misses < std::min(feature.hits, 8)) continue;
+        if (feature.misses < std::min(feature.hits, tracking::kMostMisses)) continue;
       }
       Feature& fresh = particles.add(one, inverse_depth, noise_, map);
       fresh.last_seen = frame_;

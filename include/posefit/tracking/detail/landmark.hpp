@@ -1,9 +1,10 @@
-// A feature's place as (α, β, ρ): its direction and inverse depth from where it was first seen. In
-// these terms a Gaussian describes it well from the first sighting on, even at infinity.
+// A feature's place as (α, β, ρ): its direction and inverse depth from where it was first seen
+// (Civera and others, 2008). A Gaussian then fits from the first sighting on, even at infinity.
 #pragma once
 
 #include "posefit/core/pose.hpp"
 #include "posefit/solvers/detail/rays.hpp"
+#include "posefit/tracking/detail/thresholds.hpp"
 
 namespace posefit::detail {
 

@@ -29,9 +29,8 @@ inline std::vector<Seen> usable_observations(const Camera& camera,
     const Observation& first = observations[rows[begin]];
     std::optional<Ray> ray = ray_of(camera, first.pixel);
     for (end = begin + 1; end < rows.size() && observations[rows[end]].id == first.id; ++end) {
-      if (!ray_of(camera, observations[rows[end]].pixel) ||
-          observations[rows[end]].pixel != first.pixel)
-        ray.reset();
+      const Eigen::Vector2d& pixel = observations[rows[end]].pixel;
+      if (!ray_of(camera, pixel) || pixel != first.pixel) ray.reset();
     }
     if (ray) usable.push_back({rows[begin], first.id, *ray});
     for (std::size_t i = begin; i < end && !ray; ++i) left_out.push_back(rows[i]);
@@ -39,21 +38,23 @@ inline std::vector<Seen> usable_observations(const Camera& camera,
   return usable;
 }
 
-/// The floor of an estimated σ, in pixels. A tracker may look far better over a few frames, but it
-/// drifts, and few lens models hold to under 0.1 mrad.
-inline double least_noise_of(const Ray& ray) { return 1e-4 * ray.gauges[0].norm(); }
+/// The floor of an estimated σ, in pixels.
+inline double least_noise_of(const Ray& ray) {
+  return tracking::kLeastNoise * ray.gauges[0].norm();
+}
 
 struct FeatureMatch {
   const Seen* seen;
   const Feature* feature;
   double distance = 0;  ///< In standard deviations.
 
-  static constexpr double kClose = 3;
-
-  /// A feature that returns brings with it all that the map has drifted since.
-  bool is_within_gate() const { return distance < (feature->has_returned ? 8 : 2) * kClose; }
+  bool is_within_gate() const {
+    return distance < (feature->has_returned ? tracking::kReturnGate : tracking::kGate);
+  }
   /// Real trackers have heavy tails, so a far match counts as a noisier one.
-  double variance(double noise) const { return square(noise * std::max(1.0, distance / kClose)); }
+  double variance(double noise) const {
+    return square(noise * std::max(1.0, distance / tracking::kClose));
+  }
 };
 
 using FeatureMatches = std::vector<FeatureMatch>;
@@ -78,15 +79,15 @@ struct PoseConsensus {
       squares.clear();
       for (FeatureMatch& match : matches) {
         const Landmark& landmark = match.feature->summary;
-        seen.emplace_back(view, match.feature->anchor, landmark.mean, match.seen->ray)
-            .whiten(landmark.covariance, square(noise));
+        seen.emplace_back(view, match.feature->anchor, landmark.mean, match.seen->ray);
+        seen.back().whiten(landmark.covariance, square(noise));
         match.distance = seen.back().miss.norm();
         squares.push_back(square(match.distance));
       }
       if (round == last) break;
       // The loss tightens as the bulk of the matches comes closer.
       const Loss loss{Loss::Kind::cauchy,
-                      std::max(FeatureMatch::kClose, std::sqrt(quantile(squares, 0.5)))};
+                      std::max(tracking::kClose, std::sqrt(quantile(squares, 0.5)))};
       NormalEquations<6> equations;
       for (const Projection& one : seen) {
         const double weight = square(loss.weight(one.miss.squaredNorm() / 2));
@@ -98,13 +99,13 @@ struct PoseConsensus {
       const Vector6d step = -factor.solve(equations.gradient);
       if (!step.allFinite() || step.head<3>().norm() > 1) break;
       pose = moved(pose, step, pose.translation());
-      if (-step.dot(equations.gradient) < 0.3) last = round + 1;
+      if (-step.dot(equations.gradient) < 0.3) last = round + 1;  // χ² has all but stopped falling.
       if (last == round + 1) covariance = factor.inverse();
     }
     for (const FeatureMatch& match : matches) {
       firm += match.feature->is_firm() ? 1 : 0;
       firm_inliers += match.feature->is_firm() && match.is_within_gate() ? 1 : 0;
-      cost += square(std::min(match.distance, 2 * FeatureMatch::kClose));
+      cost += square(std::min(match.distance, tracking::kGate));
     }
   }
 
@@ -118,7 +119,7 @@ struct PoseConsensus {
     return quantile(values, 0.5);
   }
 
-  /// The usual inverse distance of the features from the camera.
+  /// Over the features, from this pose's camera.
   double median_inverse_depth() const {
     const View view(pose);
     return median([&](const FeatureMatch& match) {

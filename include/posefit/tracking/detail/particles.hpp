@@ -1,5 +1,5 @@
 // The Rao-Blackwellised particle filter: a pose and its rate for each particle, drawn from the
-// FastSLAM 2.0 proposal, and a Kalman filter for each of its features.
+// FastSLAM 2.0 proposal (Montemerlo and others, 2003), and a Kalman filter for each feature.
 #pragma once
 
 #include "posefit/core/random.hpp"
@@ -102,7 +102,8 @@ class Particles {
     for (std::size_t i = 0, parent = 0; i < parents.size(); ++i) {
       while (parent + 1 < before.size() && reached < (double(i) + offset) / double(before.size()))
         reached += weights_[++parent];
-      particles_[i] = before[parents[i] = parent];
+      parents[i] = parent;
+      particles_[i] = before[parent];
     }
     map.resample(parents);
   }
@@ -114,7 +115,7 @@ class Particles {
     double log_weight;
   };
 
-  /// The paper's inversion, with each feature weighted by how often it has been seen.
+  /// The hybrid filter's measurement inversion, with each feature weighted by its sightings.
   static Pose with_solved_translation(std::size_t particle, Pose pose,
                                       const FeatureMatches& inliers) {
     const Eigen::Matrix3d rotation = pose.linear();
@@ -157,8 +158,7 @@ class Particles {
                 -1e300};
       const Vector6d change = -factor.solve(equations.gradient);
       pose = moved(pose, change, pose.translation());
-      // What one linear step leaves over is a small part of a pixel, unless the prediction was far
-      // off.
+      // One linear step leaves a small part of a pixel, unless the prediction was far off.
       const double decrease = -change.dot(equations.gradient);
       if (round < 8 && decrease > 100 * double(inliers.size())) continue;
       return {pose, factor,
@@ -179,7 +179,8 @@ class Particles {
     covariance = best.factor.inverse();
     for (std::size_t i = 0; i < proposals.size(); ++i) {
       const Vector6d own = motion_between(best.pose, proposals[i].pose, best.pose.translation());
-      offset += (weights_[i] /= total) * own;
+      weights_[i] /= total;
+      offset += weights_[i] * own;
       mean.rate += weights_[i] * particles_[i].rate;
       covariance.noalias() += weights_[i] * own * own.transpose();
     }

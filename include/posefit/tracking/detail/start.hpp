@@ -18,9 +18,9 @@ class Start {
         frames_.empty() ? Eigen::Matrix3d::Identity() : frames_.back().rotation;
     result.T_camera_object.linear() = before;
     result.covariance.matrix.setIdentity();
-    if (seen.size() < kLeastShared) {
-      result.message =
-          "It needs " + std::to_string(kLeastShared) + " features or more in a frame to start.";
+    if (seen.size() < tracking::kLeastShared) {
+      result.message = "It needs " + std::to_string(tracking::kLeastShared) +
+                       " features or more in a frame to start.";
       return std::nullopt;
     }
     keep({time, std::move(seen), before});
@@ -39,10 +39,9 @@ class Start {
       first.emplace_back(frames_.front().find(id)->ray);
       last.emplace_back(frames_.back().find(id)->ray);
     }
-    // Real trackers drift by pixels over many frames, the more the finer the image.
-    const double threshold = options.noise
-                                 ? 5 * *options.noise
-                                 : std::max(3.0, frames_.back().seen[0].ray.gauges[0].norm() / 700);
+    const double focal = frames_.back().seen[0].ray.gauges[0].norm();
+    const double drift = std::max(tracking::kStartPixels, focal / tracking::kStartFocal);
+    const double threshold = options.noise ? tracking::kStartSigmas * *options.noise : drift;
     const CameraPoseOptions two_view{{0.999, 2000, options.seed}, {}, threshold};
     const RelativePose relative = RelativeSolver(last, first, two_view, 1).solve();
     if (relative.status == Status::poor_fit) static_cast<Verdict&>(result) = relative;
@@ -59,16 +58,13 @@ class Start {
         relative.ok() ? Eigen::Matrix3d(relative.T_first_second.linear()) : plain_turn;
     result.T_camera_object.linear() = frames_.back().rotation = turn * frames_.front().rotation;
     result.angular_velocity = rotation_log(turn) / (time - frames_.front().time);
-    if (relative.T_first_second.translation().isZero() || ids.size() < kLeastShared ||
+    if (relative.T_first_second.translation().isZero() || ids.size() < tracking::kLeastShared ||
         !is_worth_a_try(ids, plain_turn))
       return std::nullopt;
     return best_map(ids, relative, options, result);
   }
 
  private:
-  static constexpr std::size_t kLeastShared = 8;
-  static constexpr std::size_t kMostFrames = 8;
-
   std::vector<std::int64_t> shared_with_last(const EarlyFrame& frame) const {
     std::vector<std::int64_t> ids;
     for (const Seen& seen : frame.seen) {
@@ -80,13 +76,15 @@ class Start {
   /// Keeps a few frames, evenly spread, of which the first still shares features with the last.
   void keep(EarlyFrame frame) {
     frames_.push_back(std::move(frame));
-    while (frames_.size() > 1 &&
-           shared_with_last(frames_.front()).size() <
-               std::max(kLeastShared, std::min<std::size_t>(frames_.front().seen.size() / 4, 30))) {
+    while (frames_.size() > 1) {
+      const std::size_t wanted =
+          std::clamp<std::size_t>(frames_.front().seen.size() / tracking::kSharedOneIn,
+                                  tracking::kLeastShared, tracking::kAmpleShared);
+      if (shared_with_last(frames_.front()).size() >= wanted) break;
       frames_.erase(frames_.begin());
       tried_at_ = 0;
     }
-    if (frames_.size() <= kMostFrames) return;
+    if (frames_.size() <= tracking::kMostFrames) return;
     std::pair<double, std::ptrdiff_t> closest{HUGE_VAL, 1};
     for (std::size_t i = 1; i + 1 < frames_.size(); ++i)
       closest = std::min(
@@ -103,18 +101,18 @@ class Start {
     return best_rotation(correlation);
   }
 
-  /// A try costs many frames' time, so it waits until the parallax has grown, or for a while.
+  /// Whether the parallax has grown since the last try, or that was a while ago.
   bool is_worth_a_try(const std::vector<std::int64_t>& ids, const Eigen::Matrix3d& rotation) {
     std::vector<double> misses;
     misses.reserve(ids.size());
-    for (const std::int64_t id : ids)
-      misses.push_back(frames_.back()
-                           .find(id)
-                           ->ray.miss(rotation * frames_.front().find(id)->ray.bearing)
-                           .norm());
+    for (const std::int64_t id : ids) {
+      const Eigen::Vector3d turned = rotation * frames_.front().find(id)->ray.bearing;
+      misses.push_back(frames_.back().find(id)->ray.miss(turned).norm());
+    }
     const double parallax = quantile(misses, 0.7);
-    tried_at_ *= 0.99;
-    if (parallax < std::max(1.2 * tried_at_, 3.0)) return false;
+    tried_at_ *= tracking::kTryFading;
+    if (parallax < std::max(tracking::kTryGrowth * tried_at_, tracking::kLeastTryPixels))
+      return false;
     tried_at_ = parallax;
     return true;
   }
@@ -128,37 +126,35 @@ class Start {
     maps.emplace_back(frames_, ids, maps[0].mirrored(), noise);
     for (std::size_t i = 0; i < std::min<std::size_t>(relative.alternatives.size(), 3); ++i)
       maps.emplace_back(frames_, ids, relative.alternatives[i].pose, noise);
-    maps.erase(std::remove_if(maps.begin(), maps.end(),
-                              [](const FirstMap& map) { return !map.is_plausible(); }),
-               maps.end());
+    const auto is_implausible = [](const FirstMap& map) { return !map.is_plausible(); };
+    maps.erase(std::remove_if(maps.begin(), maps.end(), is_implausible), maps.end());
     if (maps.empty()) return std::nullopt;
 
-    FirstMap best =
-        *std::min_element(maps.begin(), maps.end(), [&](const FirstMap& a, const FirstMap& b) {
-          return a.truncated_cost(noise) < b.truncated_cost(noise);
-        });
+    const auto is_better = [&](const FirstMap& a, const FirstMap& b) {
+      return a.cost(noise) < b.cost(noise);
+    };
+    FirstMap best = *std::min_element(maps.begin(), maps.end(), is_better);
     noise = options.noise.value_or(std::max(best.estimated_noise(), least_noise));
+    const double most_cost = tracking::kRivalRatio * best.cost(noise) + tracking::kRivalMargin;
     for (const FirstMap& rival : maps) {
-      const bool is_distinct = angle_between(rival.last().linear(), best.last().linear()) >
-                               std::max(0.1 * best.parallax(), best.rotation_sigma());
-      if (!is_distinct || rival.truncated_cost(noise) > 1.1 * best.truncated_cost(noise) + 30)
-        continue;
+      const bool is_distinct =
+          angle_between(rival.last().linear(), best.last().linear()) >
+          std::max(tracking::kDistinctTurn * best.parallax(), best.rotation_sigma());
+      if (!is_distinct || rival.cost(noise) > most_cost) continue;
       verdict = {Status::ambiguous,
                  "Two shapes that turn differently fit so far, as happens with one flat face."};
       return std::nullopt;
     }
-    // Without refinement, an error in the relief stays for good. With it, a rough map will do if
-    // the features are few, since waiting then loses more of them than it gains.
-    const double most_sigma = (!options.refine   ? 0.012
-                               : ids.size() > 25 ? 0.04
-                                                 : 0.2) *
-                              best.parallax();
-    if (best.parallax() < radians(2) ||
+    const bool is_sparse = ids.size() <= tracking::kSparseFeatures;
+    const double refined = is_sparse ? tracking::kSparseSigma : tracking::kRefinedSigma;
+    const double most_sigma =
+        (options.refine ? refined : tracking::kUnrefinedSigma) * best.parallax();
+    if (best.parallax() < tracking::kLeastParallax ||
         best.rotation_sigma() * noise / best.bundle.noise > 2 * most_sigma)
       return std::nullopt;
     best.complete(frames_, noise);
-    const bool has_firm_depths =
-        noise / frames_[0].seen[0].ray.gauges[0].norm() < 0.008 * best.parallax();
+    const bool has_firm_depths = noise / frames_[0].seen[0].ray.gauges[0].norm() <
+                                 tracking::kStartDepthSigma * best.parallax();
     if (!best.is_plausible() || best.rotation_sigma() > most_sigma || !has_firm_depths)
       return std::nullopt;
     best.move_to_object(frames_.front().rotation);

@@ -17,26 +17,25 @@ class Window {
   bool wants(const Pose& pose, double inverse_depth, const FeatureMatches& inliers) const {
     const double parallax =
         (View(pose).centre - View(recent_.back().keyframe->pose).centre).norm() * inverse_depth;
-    const auto many_have_under = [&](std::size_t sightings) {
-      const auto is_young = [&](const FeatureMatch& match) {
-        return match.feature->sightings.size() < sightings;
-      };
-      return 3 * static_cast<std::size_t>(std::count_if(inliers.begin(), inliers.end(), is_young)) >
-             inliers.size();
+    const auto many_have_under = [&](double sightings) {
+      std::size_t young = 0;
+      for (const FeatureMatch& match : inliers)
+        young += double(match.feature->sightings.size()) < sightings ? 1 : 0;
+      return 3 * young > inliers.size();
     };
-    // A new face must be tied to the old ones by several keyframes before those leave the view.
-    if (many_have_under(4)) return many_have_under(1) || parallax > radians(1.5);
-    constexpr double kPixels = 70;
-    return parallax >
-           std::clamp(kPixels / inliers[0].seen->ray.gauges[0].norm(), radians(0.5), radians(8));
+    if (many_have_under(tracking::kTies))
+      return many_have_under(1) || parallax > tracking::kTyingAngle;
+    const double angle = tracking::kKeyPixels / inliers[0].seen->ray.gauges[0].norm();
+    return parallax > std::clamp(angle, tracking::kLeastKeyAngle, tracking::kMostKeyAngle);
   }
 
   void open(const Pose& pose) {
     recent_.push_back({std::make_shared<Keyframe>(Keyframe{pose, count_++}), {}});
     std::size_t sightings = 0;
     for (const Entry& entry : recent_) sightings += entry.ids.size();
-    // Few features need a long window, and make it cheap.
-    while (recent_.size() > (sightings > 600 ? 12 : 36)) {
+    while (recent_.size() > std::size_t(sightings > tracking::kFewSightings
+                                            ? tracking::kShortWindow
+                                            : tracking::kLongWindow)) {
       sightings -= recent_.front().ids.size();
       recent_.pop_front();
     }
@@ -56,9 +55,8 @@ class Window {
     for (const Entry& entry : recent_) {
       for (const std::int64_t id : entry.ids) {
         Feature* feature = map.find(id);
-        if (feature == nullptr || feature->sightings.size() < 2 ||
-            !features.emplace(id, feature).second)
-          continue;
+        if (feature == nullptr || feature->sightings.size() < 2) continue;
+        if (!features.emplace(id, feature).second) continue;
         for (const KeySighting& sighting : feature->sightings)
           keyframes[sighting.keyframe->number].first = sighting.keyframe.get();
       }
@@ -70,7 +68,7 @@ class Window {
     for (auto& [number, entry] : keyframes) {
       entry.second = bundle.state.poses.size();
       bundle.state.poses.push_back(entry.first->pose);
-      bundle.fixed += bundle.fixed == 0 || number < recent_.front().keyframe->number ? 1 : 0;
+      if (bundle.fixed == 0 || number < recent_.front().keyframe->number) ++bundle.fixed;
     }
     for (const auto& [id, feature] : features) {
       bundle.tracks.push_back({id, feature->anchor, feature->prior_inverse_depth, {}});
@@ -98,8 +96,6 @@ class Window {
   }
 
  private:
-  static constexpr std::size_t kMostOld = 6;
-
   struct Entry {
     std::shared_ptr<Keyframe> keyframe;
     std::vector<std::int64_t> ids;
@@ -126,7 +122,7 @@ class Window {
       if (sighting.keyframe->number >= recent_.front().keyframe->number) break;
       directions.emplace_back(sighting.keyframe->pose.linear().transpose() * sighting.ray.bearing);
     }
-    while (directions.size() > kMostOld) {
+    while (directions.size() > tracking::kMostOld) {
       std::pair<double, std::ptrdiff_t> closest{HUGE_VAL, 1};
       for (std::size_t a = 1; a < directions.size(); ++a) {
         for (std::size_t b = 0; b < a; ++b)
