@@ -1,4 +1,4 @@
-// The axis about which a sweep turns, in the camera's frame.
+// The axis about which a sweep turns, in the camera's frame (after Nissler and others).
 #pragma once
 
 #include <string>
@@ -33,6 +33,10 @@ struct AxisFit : Assessment, Axis {
   double rotation_noise = 0;  ///< σ per axis, as `noise` is for positions.
 };
 
+/// Filters the detections, takes the steps of axis_direction.hpp and circles.hpp, and finishes with
+/// a joint fit of positions and orientations. Of more than 64 markers, that takes those seen most.
+inline AxisFit fit_axis(const Sweep& sweep, const AxisOptions& options = {});
+
 namespace detail {
 
 /// A turn δ about a point c takes a position t to δ·t + (I − δ)·c. That needs no circles.
@@ -57,7 +61,7 @@ inline Eigen::Vector3d centre_from_turns(const Sweep& sweep, const Eigen::Vector
   return median.x() * u + median.y() * v;
 }
 
-/// The paper's steps, as a start for the joint fit. Each gives way to the one before it where it
+/// The separate steps, as a start for the joint fit. Each gives way to the one before it where it
 /// disagrees by much, as when some positions are wild.
 inline Axis staged_axis(const Sweep& good, const Eigen::Vector3d& rough, std::uint64_t seed) {
   Axis axis{Eigen::Vector3d::Zero(), rough};
@@ -101,9 +105,7 @@ inline Verdict judge_sweep(const SweepFit& fit, const AxisFit& result, double co
 
 }  // namespace detail
 
-/// Filters the detections, takes the paper's steps, and finishes with a joint fit of positions and
-/// orientations. Of more than 64 markers, the joint fit takes those seen most.
-inline AxisFit fit_axis(const Sweep& sweep, const AxisOptions& options = {}) {
+inline AxisFit fit_axis(const Sweep& sweep, const AxisOptions& options) {
   const std::vector<detail::Track> tracks = detail::tracks_of(sweep);
   const std::vector<bool> is_good = good_detections(sweep);
   Sweep good;

@@ -1,4 +1,5 @@
-// Where a sweep's axis lies, from the concentric circles that its markers draw.
+// Where a sweep's axis lies, from the concentric circles that its markers draw (after Nissler and
+// others).
 #pragma once
 
 #include <optional>
@@ -20,7 +21,39 @@ struct CircleCentres {
   Eigen::Vector3d with_radii;  ///< The least squared distances from circles of free radius.
 };
 
+/// The points lie in the plane through the camera. There are none if no marker draws an arc.
+inline std::optional<CircleCentres> fit_circles(const Sweep& sweep,
+                                                const Eigen::Vector3d& direction,
+                                                std::uint64_t seed = 0);
+
 namespace detail {
+
+/// The common centre of some arcs. The best radius of each is its mean one, and Σ (rᵢ − rⱼ)² over
+/// its pairs is n·Σ (rᵢ − mean)². So both fits take linear time, and differ only in each arc's
+/// weight.
+inline Eigen::Vector2d common_centre(const std::vector<Points2d>& arcs, Eigen::Vector2d centre,
+                                     bool is_pairwise) {
+  const auto linearize = [&](const Eigen::Vector2d& at) {
+    NormalEquations<2> equations;
+    for (const Points2d& arc : arcs) {
+      const auto count = static_cast<double>(arc.size());
+      double radius = 0;
+      Eigen::Vector2d slope = Eigen::Vector2d::Zero();
+      for (const Eigen::Vector2d& point : arc) {
+        radius += (at - point).norm() / count;
+        slope += (at - point).normalized() / count;
+      }
+      for (const Eigen::Vector2d& point : arc) {
+        const double miss = (at - point).norm() - radius;
+        equations.add((at - point).normalized() - slope, miss, is_pairwise ? count : 1);
+        equations.cost += (is_pairwise ? count : 1) * miss * miss / 2;
+      }
+    }
+    return equations;
+  };
+  minimize<2>(centre, linearize, std::plus<Eigen::Vector2d>());
+  return centre;
+}
 
 /// Its model is the centre and the radius.
 struct CircleEstimator {
@@ -61,54 +94,21 @@ struct CircleEstimator {
     return near;
   }
 
-  Model polish(const Model& circle) const;
+  Model polish(const Model& circle) const {
+    const Points2d near = inliers(circle);
+    const Eigen::Vector2d centre = common_centre({near}, circle.head<2>(), false);
+    double radius = 0;
+    for (const Eigen::Vector2d& point : near)
+      radius += (point - centre).norm() / static_cast<double>(near.size());
+    return {centre.x(), centre.y(), radius};
+  }
 };
-
-/// The common centre of some arcs. The best radius of each is its mean one, and Σ (rᵢ − rⱼ)² over
-/// its pairs is n·Σ (rᵢ − mean)². So both fits take linear time, and differ only in each arc's
-/// weight.
-inline Eigen::Vector2d common_centre(const std::vector<Points2d>& arcs, Eigen::Vector2d centre,
-                                     bool is_pairwise) {
-  const auto linearize = [&](const Eigen::Vector2d& at) {
-    NormalEquations<2> equations;
-    for (const Points2d& arc : arcs) {
-      const auto count = static_cast<double>(arc.size());
-      double radius = 0;
-      Eigen::Vector2d slope = Eigen::Vector2d::Zero();
-      for (const Eigen::Vector2d& point : arc) {
-        radius += (at - point).norm() / count;
-        slope += (at - point).normalized() / count;
-      }
-      for (const Eigen::Vector2d& point : arc) {
-        const double miss = (at - point).norm() - radius;
-        equations.add((at - point).normalized() - slope, miss, is_pairwise ? count : 1);
-        equations.cost += (is_pairwise ? count : 1) * miss * miss / 2;
-      }
-    }
-    return equations;
-  };
-  minimize<2>(centre, linearize,
-              [](const Eigen::Vector2d& from, const Eigen::Vector2d& step) -> Eigen::Vector2d {
-                return from + step;
-              });
-  return centre;
-}
-
-inline CircleEstimator::Model CircleEstimator::polish(const Model& circle) const {
-  const Points2d near = inliers(circle);
-  const Eigen::Vector2d centre = common_centre({near}, circle.head<2>(), false);
-  double radius = 0;
-  for (const Eigen::Vector2d& point : near)
-    radius += (point - centre).norm() / static_cast<double>(near.size());
-  return {centre.x(), centre.y(), radius};
-}
 
 }  // namespace detail
 
-/// The points lie in the plane through the camera. There are none if no marker draws an arc.
 inline std::optional<CircleCentres> fit_circles(const Sweep& sweep,
                                                 const Eigen::Vector3d& direction,
-                                                std::uint64_t seed = 0) {
+                                                std::uint64_t seed) {
   const Eigen::Vector3d along = detail::unit_normal("direction", direction);
   const Eigen::Vector3d u = along.unitOrthogonal();
   const Eigen::Vector3d v = along.cross(u);

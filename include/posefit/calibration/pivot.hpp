@@ -1,4 +1,5 @@
 // The tip of a tracked pointer, from poses recorded while it swings about that tip: T·tip = pivot.
+// It is the algebraic one-step form of Yaniv (2015), in RANSAC.
 #pragma once
 
 #include <vector>

@@ -1,6 +1,6 @@
 // The robot's frame from the axes of two or more sweeps at different tilts. Its origin is where
 // they meet, its z the first axis, and its x the axis of the tilt from the first to the next that
-// differs.
+// differs (after Nissler and others).
 #pragma once
 
 #include <string>
@@ -30,6 +30,10 @@ struct RobotFrame : Estimate {
   std::vector<AxisPair> pairs;  ///< Every pair; those with the first axis come first.
 };
 
+/// The frame from each sweep's `fit_axis`. It is `poor_fit` if the axes do not meet.
+inline RobotFrame robot_frame(const std::vector<AxisFit>& axes,
+                              const RobotFrameOptions& options = {});
+
 namespace detail {
 
 inline Pose frame_of_axes(const std::vector<Axis>& axes, std::size_t tilted) {
@@ -39,19 +43,18 @@ inline Pose frame_of_axes(const std::vector<Axis>& axes, std::size_t tilted) {
     for (const Eigen::Vector3d& across : {u, axis.direction.cross(u)})
       nearest.add(across, across.dot(axis.point - axes[0].point), 1);
   }
-  const Eigen::Vector3d& z = axes[0].direction;
+  const Eigen::Vector3d &z = axes[0].direction, &other = axes[tilted].direction;
+  Eigen::Vector3d x = z.unitOrthogonal();
+  Eigen::Vector3d origin = axes[0].point;
+  if (tilted != 0) {
+    x = (std::copysign(1.0, z.dot(other)) * z.cross(other)).normalized();
+    origin += Cholesky<3>(nearest.hessian).solve(nearest.gradient);
+  }
   Eigen::Matrix3d rotation;
-  rotation.col(0) =
-      tilted == 0
-          ? z.unitOrthogonal()
-          : (std::copysign(1.0, z.dot(axes[tilted].direction)) * z.cross(axes[tilted].direction))
-                .normalized();
-  rotation.col(1) = z.cross(Eigen::Vector3d(rotation.col(0)));
+  rotation.col(0) = x;
+  rotation.col(1) = z.cross(x);
   rotation.col(2) = z;
-  return make_pose(
-      rotation,
-      axes[0].point + (tilted == 0 ? Eigen::Vector3d(0, 0, 0)
-                                   : Cholesky<3>(nearest.hessian).solve(nearest.gradient)));
+  return make_pose(rotation, origin);
 }
 
 inline double tilt_sigma(const AxisFit& a, const AxisFit& b) {
@@ -79,16 +82,14 @@ inline PoseCovariance frame_covariance(const std::vector<AxisFit>& fits, std::si
   return covariance;
 }
 
-/// The paper's checks. Real joints have some play, so each allows a little beyond the noise.
+/// The axes must meet, at the commanded tilts. Real joints have play, so each check allows some.
 inline Verdict judge_frame(const std::vector<AxisFit>& axes, const RobotFrame& frame,
                            const std::vector<double>& commanded_tilts) {
   const Eigen::Vector3d origin = frame.T_camera_robot.translation();
   for (std::size_t i = 0; i < axes.size(); ++i) {
     const double miss = axes[i].offset_to(origin).norm();
-    if (miss <=
-        5 * std::sqrt((axes[i].covariance.at(origin) + axes[0].covariance.at(origin)).trace()) +
-            0.003 * (axes[i].point.norm() + origin.norm()))
-      continue;
+    const double variance = (axes[i].covariance.at(origin) + axes[0].covariance.at(origin)).trace();
+    if (miss <= 5 * std::sqrt(variance) + 0.003 * (axes[i].point.norm() + origin.norm())) continue;
     return {Status::poor_fit, "The axes do not meet: that of sweep " + std::to_string(i) +
                                   " (from 0) passes " + short_text(miss, 2) +
                                   " from the nearest common point. Tilt about a joint that crosses "
@@ -96,9 +97,8 @@ inline Verdict judge_frame(const std::vector<AxisFit>& axes, const RobotFrame& f
   }
   for (std::size_t i = 0; i < commanded_tilts.size(); ++i) {
     const double commanded = std::abs(std::remainder(commanded_tilts[i], kPi));
-    if (std::abs(frame.pairs[i].angle - commanded) <=
-        5 * tilt_sigma(axes[0], axes[i + 1]) + radians(0.5))
-      continue;
+    const double allowed = 5 * tilt_sigma(axes[0], axes[i + 1]) + radians(0.5);
+    if (std::abs(frame.pairs[i].angle - commanded) <= allowed) continue;
     return {Status::poor_fit, "Sweep " + std::to_string(i + 1) + " (from 0) is tilted by " +
                                   short_text(degrees(frame.pairs[i].angle)) + " degrees, but " +
                                   short_text(degrees(commanded)) + " were commanded."};
@@ -108,8 +108,7 @@ inline Verdict judge_frame(const std::vector<AxisFit>& axes, const RobotFrame& f
 
 }  // namespace detail
 
-inline RobotFrame robot_frame(const std::vector<AxisFit>& axes,
-                              const RobotFrameOptions& options = {}) {
+inline RobotFrame robot_frame(const std::vector<AxisFit>& axes, const RobotFrameOptions& options) {
   const std::vector<double>& commanded_tilts = options.commanded_tilts;
   if (!commanded_tilts.empty())
     detail::require_same_size("options.commanded_tilts", commanded_tilts.size(), "the later sweeps",

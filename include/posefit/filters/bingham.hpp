@@ -1,5 +1,5 @@
-// The Bingham distribution on unit quaternions, with density exp(qᵀ·M·Z·Mᵀ·q) / N. It gives q and
-// −q the same density, as they are the same rotation. Vectors are in Eigen's order: x y z w.
+// Bingham's distribution (1974) on unit quaternions, with density exp(qᵀ·M·Z·Mᵀ·q) / N. It is the
+// same for q and −q, as they are the same rotation. Vectors are in Eigen's order: x y z w.
 #pragma once
 
 #include <algorithm>
@@ -113,7 +113,7 @@ class Bingham {
     return 4 * detail::congruent(undo, with_axes(moments)).topLeftCorner<3, 3>();
   }
 
-  /// An exact draw, by rejection from an angular central Gaussian.
+  /// An exact draw, by rejection from an angular central Gaussian (Kent and others, 2013).
   Eigen::Quaterniond sample(Random& random) const {
     // The envelope is tightest where Σ 1 / (b − 2zᵢ) = 1. From b = 1, Newton's steps rise to that.
     double b = 1;

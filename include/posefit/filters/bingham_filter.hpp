@@ -1,7 +1,6 @@
-// A linear filter for a pose, from pairs that arrive one at a time (after Srivatsan and others,
-// IJRR 2018). Differences of points give |a − R·b| = |H·q|, so under isotropic noise the likelihood
-// of q is exactly Bingham, and the translation follows from the centroids. docs/filters.md has the
-// equations.
+// A linear filter for a pose (Srivatsan and others, IJRR 2018). Differences of points give
+// |a − R·b| = |H·q|, so under isotropic noise the likelihood of q is exactly Bingham, and the
+// translation follows from the centroids. docs/filters.md has the equations.
 #pragma once
 
 #include <optional>
@@ -20,7 +19,7 @@ struct ProcessNoise {
   double angle = 0;
 };
 
-/// Its size is fixed, and an update allocates nothing. An update that throws changes nothing.
+/// A pose from a stream of pairs. An update allocates nothing, and changes nothing if it throws.
 class BinghamFilter {
  public:
   explicit BinghamFilter(const FilterOptions& options = {})

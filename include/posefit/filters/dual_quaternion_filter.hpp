@@ -1,7 +1,7 @@
-// The linear Kalman filter on a dual quaternion (after Srivatsan and others): DQF pair by pair,
-// bDQF by batches, bDQFN with normals. The real part q is Gaussian in four dimensions, and a
-// difference of points measures H·q = 0; the dual part then follows from the centroids.
-// docs/filters.md has the equations, and the two places where they depart from the paper.
+// The linear Kalman filter on a dual quaternion (Srivatsan and others, RSS 2016 and IJRR 2019): DQF
+// pair by pair, bDQF by batches, bDQFN with normals. The real part q is Gaussian in four dimensions
+// and a difference of points measures H·q = 0; the dual part then follows from the centroids.
+// docs/filters.md has the equations, and the two places where they depart from those sources.
 #pragma once
 
 #include <optional>
@@ -14,24 +14,8 @@
 #include "posefit/solvers/detail/pair_verdict.hpp"
 
 namespace posefit {
-namespace detail {
 
-/// The covariance of H·q = −q·δb, for noise δb of this covariance and a state with E[q·qᵀ] =
-/// `moment`.
-inline Eigen::Matrix4d state_dependent_noise(const Eigen::Matrix4d& moment,
-                                             const Eigen::Matrix3d& covariance) {
-  const Cholesky<3> factor(covariance);
-  Eigen::Matrix4d noise = Eigen::Matrix4d::Zero();
-  for (int i = 0; i < 3; ++i) {
-    const Eigen::Vector3d part = factor.lower().col(i);
-    noise += congruent(right_product({part.x(), part.y(), part.z(), 0}), moment);
-  }
-  return noise;
-}
-
-}  // namespace detail
-
-/// Its size is fixed, and an update allocates nothing. An update that throws changes nothing.
+/// A pose from a stream of pairs. An update allocates nothing, and changes nothing if it throws.
 class DualQuaternionFilter {
  public:
   explicit DualQuaternionFilter(const FilterOptions& options = {})

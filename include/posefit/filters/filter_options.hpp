@@ -12,7 +12,7 @@ namespace posefit {
 /// How points are differenced, so that the translation drops out.
 enum class Pairing {
   centroid,  ///< Each against the centroid of the earlier ones. This loses nothing.
-  disjoint,  ///< The first against the second, the third against the fourth, as in the papers.
+  disjoint,  ///< The first against the second, and so on, as Srivatsan and others do.
 };
 
 struct FilterOptions {

@@ -1,4 +1,5 @@
-// A camera's pose from world points and where it sees them, some of them wrongly.
+// A camera's pose from world points and where it sees them, some of them wrongly: P3P (Ding and
+// others, CVPR 2023) in LO-RANSAC (Chum and others, 2003).
 #pragma once
 
 #include "posefit/solvers/detail/absolute_solver.hpp"

@@ -1,5 +1,5 @@
 // A robot in the plane, from the bearings of known landmarks. A bearing is the angle from the
-// robot's heading to the landmark, anticlockwise, in radians.
+// robot's heading to the landmark, anticlockwise, in radians (Atanasov's lecture notes).
 #pragma once
 
 #include <optional>
@@ -10,6 +10,18 @@
 #include "posefit/solvers/detail/scalar_fit.hpp"
 
 namespace posefit {
+
+/// A residual is a bearing, less the one that the pose predicts.
+struct BearingFix : Assessment {
+  Eigen::Vector2d position = Eigen::Vector2d::Zero();
+  double heading = 0;                                    ///< Within ±π.
+  Eigen::Matrix3d covariance = Eigen::Matrix3d::Zero();  ///< Over x, y and the heading.
+};
+
+/// The least-squares pose from three bearings or more.
+inline BearingFix localize_by_bearings(const Points2d& landmarks,
+                                       const std::vector<double>& bearings,
+                                       const LocalizationOptions& options = {});
 
 struct Circle {
   Eigen::Vector2d centre = Eigen::Vector2d::Zero();
@@ -115,17 +127,9 @@ inline std::optional<Pose2d> pose_from_three_bearings(
   return pose;
 }
 
-/// A residual is a bearing, less the one that the pose predicts.
-struct BearingFix : Assessment {
-  Eigen::Vector2d position = Eigen::Vector2d::Zero();
-  double heading = 0;                                    ///< Within ±π.
-  Eigen::Matrix3d covariance = Eigen::Matrix3d::Zero();  ///< Over x, y and the heading.
-};
-
-/// The least-squares pose from three bearings or more.
 inline BearingFix localize_by_bearings(const Points2d& landmarks,
                                        const std::vector<double>& bearings,
-                                       const LocalizationOptions& options = {}) {
+                                       const LocalizationOptions& options) {
   detail::require_same_size("landmarks", landmarks.size(), "bearings", bearings.size());
   if (options.noise) detail::require_positive("options.noise", *options.noise);
   const detail::BearingProblem problem(landmarks.data(), bearings.data(), bearings.size());

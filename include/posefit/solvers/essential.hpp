@@ -15,12 +15,7 @@ namespace posefit {
 
 using FiveVectors = std::array<Eigen::Vector3d, 5>;
 
-inline Eigen::Matrix3d essential_matrix(const Pose& T_first_second) {
-  return cross_matrix(T_first_second.translation().normalized()) *
-         Eigen::Matrix3d(T_first_second.linear());
-}
-
-/// Every essential matrix that fits five matches. Nothing is allocated.
+/// Every essential matrix that fits five matches (Nistér, 2004). Nothing is allocated.
 inline Solutions<Eigen::Matrix3d, 10> five_point(const FiveVectors& first,
                                                  const FiveVectors& second) {
   Solutions<Eigen::Matrix3d, 10> found;
@@ -28,6 +23,11 @@ inline Solutions<Eigen::Matrix3d, 10> five_point(const FiveVectors& first,
                                                   detail::unit_bearings(second)[0].data(),
                                                   found.items[0].data());
   return found;
+}
+
+inline Eigen::Matrix3d essential_matrix(const Pose& T_first_second) {
+  return cross_matrix(T_first_second.translation().normalized()) *
+         Eigen::Matrix3d(T_first_second.linear());
 }
 
 /// The four T_first_second, with unit translations, of the essential matrix nearest to this one.
@@ -43,19 +43,6 @@ inline std::array<Pose, 4> poses_of_essential(const Eigen::Matrix3d& essential) 
           make_pose(twisted, -t)};
 }
 
-namespace detail {
-
-/// The depths along two unit rays, each times the squared sine between the rays.
-inline Eigen::Vector2d scaled_depths(const Eigen::Vector3d& first,
-                                     const Eigen::Vector3d& turned_second,
-                                     const Eigen::Vector3d& baseline) {
-  const double cosine = first.dot(turned_second);
-  return {first.dot(baseline) - cosine * turned_second.dot(baseline),
-          cosine * first.dot(baseline) - turned_second.dot(baseline)};
-}
-
-}  // namespace detail
-
 /// Of the four, the pose that puts the most matches in front of both cameras, if any has one there.
 inline std::optional<Pose> pose_from_essential(const Eigen::Matrix3d& essential, PointsView first,
                                                PointsView second) {
@@ -66,10 +53,8 @@ inline std::optional<Pose> pose_from_essential(const Eigen::Matrix3d& essential,
     std::size_t in_front = 0;
     for (std::size_t i = 0; i < first.size(); ++i) {
       const Eigen::Vector3d turned = pose.linear() * detail::unit_bearing(second[i]);
-      in_front += detail::scaled_depths(detail::unit_bearing(first[i]), turned, pose.translation())
-                              .minCoeff() > 0
-                      ? 1
-                      : 0;
+      const Eigen::Vector3d ray = detail::unit_bearing(first[i]);
+      if (detail::scaled_depths(ray, turned, pose.translation()).minCoeff() > 0) ++in_front;
     }
     if (in_front > most) best = pose;
     most = std::max(most, in_front);
@@ -78,8 +63,8 @@ inline std::optional<Pose> pose_from_essential(const Eigen::Matrix3d& essential,
 }
 
 /// The linear fit to eight matches or more, moved to the nearest essential matrix. Each view's
-/// bearings are whitened first, which is Hartley's normalisation for any lens. There is none if the
-/// matches leave E free, as exact ones of a plane do.
+/// bearings are whitened first, which is Hartley's normalisation (1997) for any lens. There is none
+/// if the matches leave E free, as exact ones of a plane do.
 inline std::optional<Eigen::Matrix3d> eight_point(PointsView first, PointsView second) {
   detail::require_same_size("first", first.size(), "second", second.size());
   const auto whitener = [](PointsView bearings) {

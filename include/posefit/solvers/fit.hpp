@@ -1,4 +1,5 @@
-// The pose, and optionally the scale, between two sets of points that pair up row by row.
+// The pose, and optionally the scale, between two sets of points that pair up row by row
+// (Kabsch, 1976; Horn, 1987). The robust form is LO-RANSAC (Chum and others, 2003).
 #pragma once
 
 #include "posefit/solvers/detail/paired_fit.hpp"

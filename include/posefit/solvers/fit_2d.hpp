@@ -1,4 +1,4 @@
-// Weighted Kabsch in the plane. The best angle is that of Σ w·a·conj(b), in complex numbers.
+// Kabsch's fit (1976) in the plane. The best angle is that of Σ w·a·conj(b), in complex numbers.
 #pragma once
 
 #include <optional>
@@ -29,6 +29,7 @@ struct Fit2d : Assessment {
   Eigen::Vector2d pivot = Eigen::Vector2d::Zero();
 };
 
+/// The weighted least-squares pose of points that pair up row by row, with a verdict.
 inline Fit2d fit_2d(const Points2d& target, const Points2d& source,
                     const Fit2dOptions& options = {}) {
   using detail::square;

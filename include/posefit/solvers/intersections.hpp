@@ -1,4 +1,5 @@
-// Closed forms for ranges: the positions from the fewest, and the orientation from known moves.
+// Closed forms for ranges: the positions from the fewest, and the orientation from known moves
+// (Atanasov's lecture notes).
 #pragma once
 
 #include <array>
@@ -8,10 +9,14 @@
 #include "posefit/solvers/landmarks.hpp"
 
 namespace posefit {
+/// Where two circles cross: first the point on the left of the line from the first anchor to the
+/// second.
+inline Solutions<Eigen::Vector2d, 2> intersect_ranges(const std::array<Eigen::Vector2d, 2>& anchors,
+                                                      const std::array<double, 2>& ranges);
+
 namespace detail {
 
-/// `foot` plus and minus `normal` times the root of `squared_height`, which rounding may have
-/// spoilt.
+/// `foot` ± `normal` times the root of `squared_height`, which rounding may have made negative.
 template <class Vector>
 Solutions<Vector, 2> either_side(const Vector& foot, const Vector& normal, double squared_height,
                                  double squared_range) {
@@ -23,20 +28,13 @@ Solutions<Vector, 2> either_side(const Vector& foot, const Vector& normal, doubl
   return points;
 }
 
-template <std::size_t N>
-void require_ranges(const std::array<double, N>& ranges) {
-  for (const double range : ranges) require_non_negative("each range", range);
-}
-
 }  // namespace detail
 
-/// Where two circles cross: first the point on the left of the line from the first anchor to the
-/// second.
 inline Solutions<Eigen::Vector2d, 2> intersect_ranges(const std::array<Eigen::Vector2d, 2>& anchors,
                                                       const std::array<double, 2>& ranges) {
   using detail::square;
   detail::require_finite("anchors", anchors);
-  detail::require_ranges(ranges);
+  for (const double range : ranges) detail::require_non_negative("each range", range);
   const Eigen::Vector2d side = anchors[1] - anchors[0];
   const Eigen::Vector2d foot = (square(ranges[0]) - square(ranges[1]) + side.squaredNorm()) /
                                (2 * side.squaredNorm()) * side;
@@ -51,7 +49,7 @@ inline Solutions<Eigen::Vector3d, 2> intersect_ranges(const std::array<Eigen::Ve
                                                       const std::array<double, 3>& ranges) {
   using detail::square;
   detail::require_finite("anchors", PointsView(anchors[0].data(), 3));
-  detail::require_ranges(ranges);
+  for (const double range : ranges) detail::require_non_negative("each range", range);
   const Eigen::Vector3d u = anchors[1] - anchors[0];
   const Eigen::Vector3d v = anchors[2] - anchors[0];
   const Eigen::Vector3d normal = u.cross(v);

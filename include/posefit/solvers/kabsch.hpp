@@ -1,4 +1,5 @@
-// The pose that minimises Σ w·|target − T·source|² over paired points, in closed form.
+// The pose that minimises Σ w·|target − T·source|² over paired points, in closed form (Kabsch,
+// 1976), by way of a quaternion (Horn, 1987).
 #pragma once
 
 #include <vector>

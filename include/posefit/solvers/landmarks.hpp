@@ -1,5 +1,6 @@
 // The pose from the fewest paired points that fix it: two in the plane, three in space. With known
-// landmarks as the target and their measured positions as the source, it is the robot's pose.
+// landmarks as the target and their measured positions as the source, it is the robot's pose
+// (Atanasov's lecture notes).
 #pragma once
 
 #include <array>

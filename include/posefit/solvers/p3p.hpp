@@ -10,6 +10,10 @@ namespace posefit {
 
 using ThreeVectors = std::array<Eigen::Vector3d, 3>;
 
+/// By splitting a pencil of conics into two lines, which needs only one root of a cubic (Ding and
+/// others, CVPR 2023).
+inline Solutions<Pose, 4> p3p(const ThreeVectors& world, const ThreeVectors& bearings);
+
 namespace detail {
 
 template <class Kernel>
@@ -24,12 +28,11 @@ Solutions<Pose, 4> p3p_by(const Kernel& kernel, const ThreeVectors& world,
 
 }  // namespace detail
 
-/// By splitting a pencil of conics into two lines, which needs only one root of a cubic.
 inline Solutions<Pose, 4> p3p(const ThreeVectors& world, const ThreeVectors& bearings) {
   return detail::p3p_by(detail::kernels::solve_p3p, world, bearings);
 }
 
-/// By Grunert's quartic. It is slower, and less accurate where roots come close.
+/// By Grunert's quartic (Haralick and others, 1994): slower, and less accurate at close roots.
 inline Solutions<Pose, 4> p3p_grunert(const ThreeVectors& world, const ThreeVectors& bearings) {
   return detail::p3p_by(detail::kernels::solve_p3p_by_quartic, world, bearings);
 }

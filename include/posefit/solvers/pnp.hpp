@@ -50,14 +50,18 @@ inline std::vector<Pose> dls(PointsView world, PointsView bearings) {
     const Eigen::Matrix3d before =
         (Eigen::Quaterniond(Eigen::Vector4d::Unit(frame)) * quaternion_exp({0.31, -0.47, 0.22}))
             .toRotationMatrix();
-    detail::Matrix9d map = detail::Matrix9d::Zero();  // vec(R·before) = map·vec R.
-    for (int i = 0; i < 27; ++i) map(3 * (i / 9) + i % 3, i % 9) = before(i % 9 / 3, i / 9);
+    // vec(R·before) = map·vec R, for the Kronecker product map = beforeᵀ ⊗ I.
+    detail::Matrix9d map = detail::Matrix9d::Zero();
+    for (int i = 0; i < 3; ++i) {
+      for (int j = 0; j < 3; ++j) {
+        for (int k = 0; k < 3; ++k) map(3 * i + k, 3 * j + k) = before(j, i);
+      }
+    }
     const detail::Matrix9d half = cost.omega().lazyProduct(map);
     const detail::Matrix9d turned = map.transpose().lazyProduct(half);
-    for (const std::array<double, 3>& s :
-         detail::kernels::cayley_stationary_points(turned.data())) {
-      cost.descend_from(Eigen::Quaterniond(1, s[0], s[1], s[2]).normalized().toRotationMatrix() *
-                        before);
+    for (const auto& s : detail::kernels::cayley_stationary_points(turned.data())) {
+      const Eigen::Quaterniond root(1, s[0], s[1], s[2]);
+      cost.descend_from(root.normalized().toRotationMatrix() * before);
     }
   }
   return cost.minima();

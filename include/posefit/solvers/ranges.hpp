@@ -1,4 +1,4 @@
-// A position in 2-D or 3-D from its ranges to known anchors.
+// A position in 2-D or 3-D from its ranges to known anchors (Atanasov's lecture notes).
 #pragma once
 
 #include <optional>
@@ -11,8 +11,7 @@ namespace posefit {
 
 template <int D>
 struct RangeOptions : LocalizationOptions {
-  /// Any point on the right side of the anchors' plane or line. It decides between mirror
-  /// positions.
+  /// Any point on the right side of the anchors' plane or line, to decide between mirror images.
   std::optional<Position<D>> hint;
 };
 
@@ -28,6 +27,12 @@ struct RangeFix : Assessment {
   Eigen::Matrix<double, D, D> covariance = Eigen::Matrix<double, D, D>::Zero();
   std::vector<Alternative> alternatives;  ///< If ambiguous: the mirror image.
 };
+
+/// The least-squares position, from D ranges or more.
+template <int D>
+RangeFix<D> localize_by_ranges(const std::vector<Position<D>>& anchors,
+                               const std::vector<double>& ranges,
+                               const RangeOptions<D>& options = {});
 
 namespace detail {
 
@@ -128,8 +133,7 @@ Eigen::Matrix<double, D, D> profile_covariance(const RangeProblem<D>& problem,
     Position<D> reached = fit.state;
     double step = std::sqrt(variance);
     bool is_bracketed = false;
-    for (int trial = 0, halvings = 0; trial < 80 && halvings < 6;
-         ++trial, step *= is_bracketed ? 0.5 : 2) {
+    for (int trial = 0, halvings = 0; trial < 80 && halvings < 6; ++trial) {
       const Fit next(problem, reached + sense * step * Position<D>::Unit(0), fit.rows, level);
       // Two deviations, and the floor is the plane itself.
       const bool is_inside =
@@ -137,6 +141,7 @@ Eigen::Matrix<double, D, D> profile_covariance(const RangeProblem<D>& problem,
       if (is_inside) reached = next.state;
       is_bracketed |= !is_inside;
       halvings += is_bracketed ? 1 : 0;
+      step *= is_bracketed ? 0.5 : 2;
     }
     if ((reached - fit.state).norm() > furthest.norm()) furthest = reached - fit.state;
   }
@@ -147,11 +152,9 @@ Eigen::Matrix<double, D, D> profile_covariance(const RangeProblem<D>& problem,
 
 }  // namespace detail
 
-/// The least-squares position, from D ranges or more.
 template <int D>
 RangeFix<D> localize_by_ranges(const std::vector<Position<D>>& anchors,
-                               const std::vector<double>& ranges,
-                               const RangeOptions<D>& options = {}) {
+                               const std::vector<double>& ranges, const RangeOptions<D>& options) {
   using Fit = detail::ScalarFit<detail::RangeProblem<D>>;
   if (options.noise) detail::require_positive("options.noise", *options.noise);
   if (options.hint && !options.hint->allFinite()) detail::refuse("options.hint", "must be finite");
@@ -195,10 +198,8 @@ RangeFix<D> localize_by_ranges(const std::vector<Position<D>>& anchors,
   const bool has_mirror =
       odds > 0.01 && (other.state - fit.state).norm() > 0.01 * problem.usual_error();
   // A hint that lies in the plane decides nothing.
-  const double side =
-      options.hint && std::abs(problem.to_local(*options.hint)[0]) > 1e-3 * problem.usual_error()
-          ? problem.to_local(*options.hint)[0]
-          : 0;
+  const double height = options.hint ? problem.to_local(*options.hint)[0] : 0;
+  const double side = std::abs(height) > 1e-3 * problem.usual_error() ? height : 0;
   if (has_mirror && side * (other.state[0] - fit.state[0]) > 0) std::swap(fit, other);
 
   const double variance = detail::describe_fit(problem, fit, options, result);

@@ -1,4 +1,5 @@
-// The pose between two views of an unknown scene, from matches of which some are wrong.
+// The pose between two views of an unknown scene, from matches of which some are wrong: five
+// points (Nistér, 2004) in LO-RANSAC (Chum and others, 2003).
 #pragma once
 
 #include "posefit/solvers/detail/relative_solver.hpp"

@@ -1,5 +1,5 @@
 // A camera's translation when its rotation is known. Each point must lie on its ray, which gives
-// two equations that are linear in the translation.
+// two equations that are linear in the translation: the tracker's measurement inversion.
 #pragma once
 
 #include "posefit/core/assessment.hpp"
@@ -17,6 +17,12 @@ struct TranslationOptions {
 struct TranslationFit : Assessment {
   Pose T_camera_world = Pose::Identity();
 };
+
+/// The translation with the least weighted sum of squared distances between the points and their
+/// rays. It takes every match for right.
+inline TranslationFit translation_from_rotation(const Eigen::Matrix3d& R_camera_world,
+                                                PointsView world, PointsView bearings,
+                                                const TranslationOptions& options = {});
 
 namespace detail {
 
@@ -41,11 +47,9 @@ struct TranslationSums {
 
 }  // namespace detail
 
-/// The translation with the least weighted sum of squared distances between the points and their
-/// rays. It takes every match for right.
 inline TranslationFit translation_from_rotation(const Eigen::Matrix3d& R_camera_world,
                                                 PointsView world, PointsView bearings,
-                                                const TranslationOptions& options = {}) {
+                                                const TranslationOptions& options) {
   const std::vector<double>& weights = options.weights;
   TranslationFit result;
   result.T_camera_world.linear() = R_camera_world;

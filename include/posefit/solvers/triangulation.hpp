@@ -12,43 +12,8 @@
 
 namespace posefit {
 
-/// The closed form: the point on the first ray that the second fits best, in the first camera's
-/// frame. There is none if the rays are parallel, or meet behind a camera.
-inline std::optional<Eigen::Vector3d> triangulate_on_first_ray(const Pose& T_first_second,
-                                                               const Eigen::Vector3d& first,
-                                                               const Eigen::Vector3d& second) {
-  const Eigen::Vector3d ray = detail::unit_bearing(first);
-  const Eigen::Vector3d other = T_first_second.linear() * detail::unit_bearing(second);
-  // What is left of the baseline and of the first ray, across the second.
-  const Eigen::Vector3d a = other.cross(Eigen::Vector3d(T_first_second.translation()));
-  const Eigen::Vector3d b = other.cross(ray);
-  if (!(a.dot(b) > 1e-14 * a.norm())) return std::nullopt;
-  const Eigen::Vector3d point = a.squaredNorm() / a.dot(b) * ray;
-  return other.dot(point - T_first_second.translation()) > 0 ? std::optional(point) : std::nullopt;
-}
-
-/// The point with the least sum of squared sines of its two angular errors, in closed form: both
-/// rays are moved into the plane through the baseline that lies closest to them.
-inline std::optional<Eigen::Vector3d> triangulate_optimally(const Pose& T_first_second,
-                                                            const Eigen::Vector3d& first,
-                                                            const Eigen::Vector3d& second) {
-  const Eigen::Vector3d baseline = T_first_second.translation();
-  if (baseline.squaredNorm() == 0) return std::nullopt;
-  const Eigen::Vector3d a = detail::unit_bearing(first);
-  const Eigen::Vector3d b = T_first_second.linear() * detail::unit_bearing(second);
-  const Eigen::Vector3d u = baseline.unitOrthogonal();
-  const Eigen::Vector3d v = baseline.normalized().cross(u);
-  const double au = a.dot(u), av = a.dot(v), bu = b.dot(u), bv = b.dot(v);
-  const double angle =
-      std::atan2(2 * (au * av + bu * bv), au * au + bu * bu - av * av - bv * bv) / 2;
-  const Eigen::Vector3d normal = std::cos(angle) * v - std::sin(angle) * u;
-  return triangulate_on_first_ray(make_pose(Eigen::Matrix3d::Identity(), baseline),
-                                  a - a.dot(normal) * normal, b - b.dot(normal) * normal);
-}
-
 struct TriangulationOptions {
-  /// σ of a bearing per axis, in radians. It is estimated if not given; given, it also tests the
-  /// fit.
+  /// σ of a bearing per axis, in radians. Estimated if not given; given, it also tests the fit.
   std::optional<double> noise;
 };
 
@@ -100,11 +65,7 @@ inline Triangulation triangulate(const std::vector<Pose>& T_camera_world, Points
     }
     return equations;
   };
-  minimize<3>(result.point, linearize,
-              [](const Eigen::Vector3d& point, const Eigen::Vector3d& step) -> Eigen::Vector3d {
-                return point + step;
-              },
-              {30, 1e-30});
+  minimize<3>(result.point, linearize, std::plus<Eigen::Vector3d>(), {30, 1e-30});
   const NormalEquations<3> equations = linearize(result.point);
 
   const double dof = 2 * static_cast<double>(rays.size()) - 3;
@@ -133,6 +94,41 @@ inline Triangulation triangulate(const std::vector<Pose>& T_camera_world, Points
     verdict = {Status::ok, "The rays meet."};
   }
   return result;
+}
+
+/// The closed form: the point on the first ray that the second fits best, in the first camera's
+/// frame. There is none if the rays are parallel, or meet behind a camera.
+inline std::optional<Eigen::Vector3d> triangulate_on_first_ray(const Pose& T_first_second,
+                                                               const Eigen::Vector3d& first,
+                                                               const Eigen::Vector3d& second) {
+  const Eigen::Vector3d ray = detail::unit_bearing(first);
+  const Eigen::Vector3d other = T_first_second.linear() * detail::unit_bearing(second);
+  // What is left of the baseline and of the first ray, across the second.
+  const Eigen::Vector3d a = other.cross(Eigen::Vector3d(T_first_second.translation()));
+  const Eigen::Vector3d b = other.cross(ray);
+  if (!(a.dot(b) > 1e-14 * a.norm())) return std::nullopt;
+  const Eigen::Vector3d point = a.squaredNorm() / a.dot(b) * ray;
+  return other.dot(point - T_first_second.translation()) > 0 ? std::optional(point) : std::nullopt;
+}
+
+/// The point with the least sum of squared sines of its two angular errors, in closed form: both
+/// rays are moved into the plane through the baseline that lies closest to them (Lee and Civera,
+/// ICCV 2019).
+inline std::optional<Eigen::Vector3d> triangulate_optimally(const Pose& T_first_second,
+                                                            const Eigen::Vector3d& first,
+                                                            const Eigen::Vector3d& second) {
+  const Eigen::Vector3d baseline = T_first_second.translation();
+  if (baseline.squaredNorm() == 0) return std::nullopt;
+  const Eigen::Vector3d a = detail::unit_bearing(first);
+  const Eigen::Vector3d b = T_first_second.linear() * detail::unit_bearing(second);
+  const Eigen::Vector3d u = baseline.unitOrthogonal();
+  const Eigen::Vector3d v = baseline.normalized().cross(u);
+  const double au = a.dot(u), av = a.dot(v), bu = b.dot(u), bv = b.dot(v);
+  const double angle =
+      std::atan2(2 * (au * av + bu * bv), au * au + bu * bu - av * av - bv * bv) / 2;
+  const Eigen::Vector3d normal = std::cos(angle) * v - std::sin(angle) * u;
+  return triangulate_on_first_ray(make_pose(Eigen::Matrix3d::Identity(), baseline),
+                                  a - a.dot(normal) * normal, b - b.dot(normal) * normal);
 }
 
 }  // namespace posefit

@@ -1,4 +1,5 @@
-// Tracks and maps an unknown tumbling target from one camera's feature tracks.
+// Tracks and maps an unknown tumbling target from one camera's feature tracks: FastSLAM 2.0
+// (Montemerlo and others, 2003), in a hybrid form attributed to Augenstein and Rock.
 //
 // The object's frame has the camera's axes at the first frame, and its origin amid the first
 // features. Without a known distance, the unit of length is the camera's distance from that origin
@@ -10,6 +11,7 @@
 
 namespace posefit {
 
+/// Call `update` with each frame in turn; `map` gives the features so far.
 class Tracker {
  public:
   explicit Tracker(const Camera& camera, const TrackerOptions& options = {})

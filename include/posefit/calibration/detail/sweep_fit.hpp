@@ -15,8 +15,7 @@ namespace posefit::detail {
 
 class SweepFit {
  public:
-  static constexpr std::size_t kMostMarkers =
-      64;  ///< The work grows with the cube of their number.
+  static constexpr std::size_t kMostMarkers = 64;  ///< The work grows with their number cubed.
 
   struct State {
     Axis axis;
@@ -108,8 +107,8 @@ class SweepFit {
   /// Each frame's angle follows from the markers met before it, and each new marker's pose from
   /// that.
   void chain_frames() {
-    std::vector<int> trust(
-        state.markers.size());  // 0: not met. 1: by a doubtful detection. 2: by a good one.
+    // 0: not met. 1: by a doubtful detection. 2: by a good one.
+    std::vector<int> trust(state.markers.size());
     double angle = 0;
     for (const std::vector<Sighting>& frame : frames) {
       std::array<std::vector<double>, 2> changes;
@@ -156,18 +155,17 @@ class SweepFit {
     for (std::size_t part = 0; part < 2; ++part) {
       const Scatter scatter(lengths[part], fitted[part], part == 0 ? 1e-7 : 1e-7 * size);
       std::size_t next = 0;
-      std::array<double, 2> squares_and_count{};
+      double squares = 0, count = 0;
       for (std::vector<Sighting>& frame : frames) {
         for (Sighting& sighting : frame) {
           const double length = lengths[part][next++];
           if (gates) sighting.is_kept[part] = length <= scatter.limit;
-          if (length <= scatter.limit)
-            squares_and_count = {squares_and_count[0] + length * length, squares_and_count[1] + 3};
+          squares += length <= scatter.limit ? length * length : 0;
+          count += length <= scatter.limit ? 3 : 0;
         }
       }
-      sigmas[part] = std::max(
-          std::sqrt(squares_and_count[0] / std::max(squares_and_count[1] - fitted[part], 1.0)),
-          0.3 * scatter.sigma);
+      const double dof = std::max(count - fitted[part], 1.0);
+      sigmas[part] = std::max(std::sqrt(squares / dof), 0.3 * scatter.sigma);
     }
   }
 

@@ -1,6 +1,7 @@
 // Quaternion products as matrices, on vectors in Eigen's order: x y z w.
 #pragma once
 
+#include "posefit/core/detail/symmetric.hpp"
 #include "posefit/core/rotation.hpp"
 
 namespace posefit::detail {
@@ -31,6 +32,18 @@ inline Eigen::Matrix4d measurement_matrix(const Eigen::Vector3d& a, const Eigen:
 inline Eigen::Matrix4d congruent(const Eigen::Matrix4d& a, const Eigen::Matrix4d& b) {
   const Eigen::Matrix4d half = a.lazyProduct(b);
   return half.lazyProduct(a.transpose());
+}
+
+/// The covariance of H·q = −q·δb, for noise δb of this covariance and E[q·qᵀ] = `moment`.
+inline Eigen::Matrix4d state_dependent_noise(const Eigen::Matrix4d& moment,
+                                             const Eigen::Matrix3d& covariance) {
+  const Cholesky<3> factor(covariance);
+  Eigen::Matrix4d noise = Eigen::Matrix4d::Zero();
+  for (int i = 0; i < 3; ++i) {
+    const Eigen::Vector3d part = factor.lower().col(i);
+    noise += congruent(right_product({part.x(), part.y(), part.z(), 0}), moment);
+  }
+  return noise;
 }
 
 }  // namespace posefit::detail

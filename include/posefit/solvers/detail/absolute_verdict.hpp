@@ -40,11 +40,8 @@ inline std::vector<SightFit> with_rivals(const Sightings& sightings, const Sight
       inliers.begin(),
       inliers.begin() + static_cast<std::ptrdiff_t>(std::min<std::size_t>(inliers.size(), 24)));
   const Moments shape = moments(transformed(fit.pose, distinct_points(sightings, some, 24)));
-  const auto mirror = [](const Eigen::Vector3d& normal) -> Eigen::Matrix3d {
-    return Eigen::Matrix3d::Identity() - 2 * normal * normal.transpose();
-  };
-  const Eigen::Matrix3d flip =
-      mirror(shape.centroid.normalized()) * mirror(Spectrum<3>(shape.covariance).vectors.col(0));
+  const Eigen::Matrix3d flip = reflection(shape.centroid.normalized()) *
+                               reflection(Spectrum<3>(shape.covariance).vectors.col(0));
   std::vector<Pose> starts{make_pose(flip, shape.centroid - flip * shape.centroid) * fit.pose};
   if (distinct_points(sightings, inliers, 9).size() < 9) {
     Random random;

@@ -167,10 +167,8 @@ class RelativeEstimator {
 /// same. This is its T_first_second, given the middle of the scene in each camera's frame.
 inline Pose mirrored_in_depth(const Eigen::Matrix3d& rotation, const Eigen::Vector3d& first,
                               const Eigen::Vector3d& second) {
-  const auto mirror = [](const Eigen::Vector3d& normal) -> Eigen::Matrix3d {
-    return Eigen::Matrix3d::Identity() - 2 * normal * normal.transpose();
-  };
-  const Eigen::Matrix3d twin = mirror(first.normalized()) * rotation * mirror(second.normalized());
+  const Eigen::Matrix3d twin =
+      reflection(first.normalized()) * rotation * reflection(second.normalized());
   return make_pose(twin, first - twin * second);
 }
 

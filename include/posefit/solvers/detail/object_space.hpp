@@ -84,8 +84,7 @@ class ObjectSpaceCost {
     Pose pose;
   };
 
-  /// Within 80° of the axis the offset is taken at equal z, as in the papers; beyond, at right
-  /// angles.
+  /// Within 80° of the axis the offset is taken at equal z, as in SQPnP; beyond, at right angles.
   Sums sum_matches(bool is_narrow) const {
     Sums sums = Sums::Zero();
     for (std::size_t i = 0; i < world_.size(); ++i) {

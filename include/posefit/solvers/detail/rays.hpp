@@ -1,5 +1,4 @@
-// Observations as the estimators want them: whatever the lens, a bearing and how pixels vary about
-// it.
+// Observations for any lens: a bearing, and how pixels vary about it.
 #pragma once
 
 #include <algorithm>
@@ -20,6 +19,19 @@ std::array<Eigen::Vector3d, N> unit_bearings(const std::array<Eigen::Vector3d, N
   std::array<Eigen::Vector3d, N> units;
   for (std::size_t i = 0; i < N; ++i) units[i] = unit_bearing(bearings[i]);
   return units;
+}
+
+/// The depths along two unit rays, each times the squared sine between the rays.
+inline Eigen::Vector2d scaled_depths(const Eigen::Vector3d& first,
+                                     const Eigen::Vector3d& turned_second,
+                                     const Eigen::Vector3d& baseline) {
+  const double cosine = first.dot(turned_second);
+  return {first.dot(baseline) - cosine * turned_second.dot(baseline),
+          cosine * first.dot(baseline) - turned_second.dot(baseline)};
+}
+
+inline Eigen::Matrix3d reflection(const Eigen::Vector3d& normal) {
+  return Eigen::Matrix3d::Identity() - 2 * normal * normal.transpose();
 }
 
 struct Ray {

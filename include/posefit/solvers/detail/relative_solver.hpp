@@ -21,8 +21,7 @@ class RelativeSolver : TwoViewFits {
     RansacOptions limited = options_;
     // That finds one right match in eight.
     limited.max_iterations = std::min<std::size_t>(limited.max_iterations, 300000);
-    // Under an exact rotation the five-point problem has no isolated roots, so RANSAC might never
-    // end.
+    // Under an exact rotation five points have no isolated roots, so RANSAC might never end.
     if (const auto turn = rotation_of(pairs_, 1e-4 * pixel_, 100);
         turn && 3 * turn->inliers.size() > pairs_.size()) {
       if (turn->inliers.size() == pairs_.size()) return conclude_rotation(*turn);
@@ -95,10 +94,8 @@ class RelativeSolver : TwoViewFits {
       return conclude_rotation(rotation_of(pairs_, 6 * sigma, 1000).value_or(*turn));
     }
     auto fits = with_rivals(first);
-    std::iter_swap(fits.begin(),
-                   std::max_element(fits.begin(), fits.end(), [](const auto& a, const auto& b) {
-                     return a.first < b.first;
-                   }));
+    const auto by_odds = [](const auto& a, const auto& b) { return a.first < b.first; };
+    std::iter_swap(fits.begin(), std::max_element(fits.begin(), fits.end(), by_odds));
     const ViewFit& fit = fits.front().second;
     const Eigen::Matrix3d essential = essential_matrix(fit.pose);
     RelativePose result =

@@ -19,8 +19,7 @@ using RowList = std::vector<std::size_t>;
 struct Sightings {
   Points world;
   Rays rays;
-  const Camera* camera =
-      nullptr;  ///< With `pixels`; without them, residuals are those of the rays.
+  const Camera* camera = nullptr;  ///< With `pixels`. Otherwise residuals are those of the rays.
   const Points2d* pixels = nullptr;
   Eigen::Vector3d centre = Eigen::Vector3d::Zero();
 
@@ -48,8 +47,9 @@ struct Sightings {
     const double depth = ray.bearing.dot(seen);
     if (!(depth > 0)) return std::nullopt;
     const Eigen::Vector2d off = ray.miss(seen);
-    for (int k = 0; k < 6 && slope != nullptr; ++k) {
-      (*slope)(k / 3, k % 3) = (ray.gauges[k / 3][k % 3] - off[k / 3] * ray.bearing[k % 3]) / depth;
+    for (int i = 0; i < 2 && slope != nullptr; ++i) {
+      for (int j = 0; j < 3; ++j)
+        (*slope)(i, j) = (ray.gauges[i][j] - off[i] * ray.bearing[j]) / depth;
     }
     return off;
   }
@@ -75,12 +75,10 @@ struct Sightings {
       }
       return equations;
     };
-    return minimize<6>(
-        pose, linearize,
-        [](const Pose& from, const Vector6d& step) {
-          return moved(from, step, from.translation());
-        },
-        options);
+    const auto advance = [](const Pose& from, const Vector6d& step) {
+      return moved(from, step, from.translation());
+    };
+    return minimize<6>(pose, linearize, advance, options);
   }
 };
 
@@ -100,10 +98,8 @@ class AbsoluteEstimator {
       columns_.set(6, i, ray.gauges[0].data(), 6);
     }
     for (std::size_t i = 0; i < rows.size(); ++i) {
-      columns_.set(
-          0, i,
-          Eigen::Vector3d((sightings.world[rows[i]] / unit_).cwiseMin(1e15).cwiseMax(-1e15)).data(),
-          3);
+      const Eigen::Vector3d scaled = sightings.world[rows[i]] / unit_;
+      columns_.set(0, i, Eigen::Vector3d(scaled.cwiseMin(1e15).cwiseMax(-1e15)).data(), 3);
     }
   }
 

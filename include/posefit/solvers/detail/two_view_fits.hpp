@@ -84,9 +84,8 @@ class TwoViewFits {
     std::vector<double> all;
     for (const RayPair* pair : pairs) all.push_back(parallax(pair));
     const double limit = 1.5 * quantile(all, 0.96);
-    pairs.erase(std::remove_if(pairs.begin(), pairs.end(),
-                               [&](const RayPair* pair) { return parallax(pair) > limit; }),
-                pairs.end());
+    const auto is_lone = [&](const RayPair* pair) { return parallax(pair) > limit; };
+    pairs.erase(std::remove_if(pairs.begin(), pairs.end(), is_lone), pairs.end());
     return pairs;
   }
 
