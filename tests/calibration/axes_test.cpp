@@ -6,7 +6,7 @@ namespace posefit {
 
 constexpr AxisOptions kOnRobot{true};
 
-TEST(Axes, EachOfThePapersStepsIsExactWithoutNoise) {
+TEST(Axes, EachStepIsExactWithoutNoise) {
   Random random;
   const sim::Room room(random);
   const Sweep sweep = room.sweep(0, {72, 2 * kPi, 0, 0, 0}, random);

@@ -61,7 +61,11 @@ TEST(P3p, FindsTheDoubleRootsOfSymmetricLayouts) {
   }
   const ThreeVectors line{{{0, 0, 1}, {1, 0, 1}, {2, 0, 1}}};
   EXPECT_TRUE(p3p(line, line).empty());
-  EXPECT_TRUE(sim::throws([&] { p3p({{{0, 0, NAN}, {1, 0, 1}, {2, 1, 1}}}, line); }, "world[0]"));
+  EXPECT_TRUE(sim::throws(
+      [&] {
+        (void)p3p({{{0, 0, NAN}, {1, 0, 1}, {2, 1, 1}}}, line);
+      },
+      "world[0]"));
 }
 
 TEST(FivePoint, FindsTheTrueMatrixOnEveryTarget) {

@@ -31,7 +31,8 @@ TEST(Kabsch, RefusesBadInput) {
   Random random;
   sim::Pairs pairs = sim::draw_pairs(20, 1, random);
   const auto with = [&](double weight) {
-    return [&, weight] { kabsch(pairs.target, pairs.source, std::vector<double>(20, weight)); };
+    return
+        [&, weight] { (void)kabsch(pairs.target, pairs.source, std::vector<double>(20, weight)); };
   };
   EXPECT_TRUE(sim::throws(with(-1), "weights[0]"));
   EXPECT_TRUE(sim::throws(with(0), "total weight"));

@@ -181,9 +181,13 @@ TEST(Tracker, LeavesOutARepeatedIdAndIsUnchangedByARefusedFrame) {
   Tracker tracker(cube.camera, few_particles());
   TrackedPose result;
   for (std::size_t frame = 0; frame < 80; ++frame) {
-    EXPECT_TRUE(sim::throws([&] { tracker.update(double(frame), {{7, {NAN, 0}}}); }, "pixel"));
+    EXPECT_TRUE(sim::throws(
+        [&] {
+          (void)tracker.update(double(frame), {{7, {NAN, 0}}});
+        },
+        "pixel"));
     result = tracker.update(double(frame), cube.frames[frame]);
-    EXPECT_TRUE(sim::throws([&] { tracker.update(double(frame), {}); }, "time"));
+    EXPECT_TRUE(sim::throws([&] { (void)tracker.update(double(frame), {}); }, "time"));
   }
   EXPECT_EQ(result.outliers, (std::vector<std::size_t>{0, last.size() - 2}));
   EXPECT_EQ(result.T_camera_object.matrix(),

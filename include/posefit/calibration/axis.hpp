@@ -22,7 +22,7 @@ struct AxisOptions {
 /// `point` is the point of the axis that is level with the markers. A residual is the error of a
 /// detection's position, or NaN if its marker was not fitted. An outlier has a wild orientation or
 /// position.
-struct AxisFit : Assessment, Axis {
+struct [[nodiscard]] AxisFit : Assessment, Axis {
   PoseCovariance covariance;  ///< Of the axis as a rigid line.
 
   std::vector<double> frames;  ///< Ascending.

@@ -14,7 +14,7 @@ namespace posefit {
 /// For each row, whether its orientation agrees with its neighbours in its track. A step is good if
 /// it turns about the common axis, and its angle lies in the cluster of the steps made at about the
 /// same time; so the speed may vary. A detection is good if a step to it or from it is.
-inline std::vector<bool> good_detections(const Sweep& sweep) {
+[[nodiscard]] inline std::vector<bool> good_detections(const Sweep& sweep) {
   struct Step {
     double frame;
     std::size_t from;
@@ -62,7 +62,8 @@ inline std::vector<bool> good_detections(const Sweep& sweep) {
 
 /// From a Bingham fit to each marker's own orientations, which lie on a great circle: the one
 /// through the two least concentrated axes. Markers count by how much of it they cover.
-inline std::optional<Eigen::Vector3d> direction_from_absolute_rotations(const Sweep& sweep) {
+[[nodiscard]] inline std::optional<Eigen::Vector3d> direction_from_absolute_rotations(
+    const Sweep& sweep) {
   const std::vector<detail::Track> tracks = detail::tracks_of(sweep);
   if (tracks.empty()) return std::nullopt;
   NormalEquations<3> votes;
@@ -80,7 +81,8 @@ inline std::optional<Eigen::Vector3d> direction_from_absolute_rotations(const Sw
 
 /// From the mode of one Bingham fit to the steps of all the markers. A step backwards counts as its
 /// inverse.
-inline std::optional<Eigen::Vector3d> direction_from_relative_rotations(const Sweep& sweep) {
+[[nodiscard]] inline std::optional<Eigen::Vector3d> direction_from_relative_rotations(
+    const Sweep& sweep) {
   const std::vector<detail::Track> tracks = detail::tracks_of(sweep);
   const Eigen::Vector3d rough = detail::rough_direction(sweep, tracks);
   std::vector<Eigen::Quaterniond> steps;
@@ -99,8 +101,8 @@ inline std::optional<Eigen::Vector3d> direction_from_relative_rotations(const Sw
 
 /// The direction along which the markers' positions spread least, on the side of `start`. There is
 /// none if they draw no arcs.
-inline std::optional<Eigen::Vector3d> direction_of_least_spread(const Sweep& sweep,
-                                                                const Eigen::Vector3d& start) {
+[[nodiscard]] inline std::optional<Eigen::Vector3d> direction_of_least_spread(
+    const Sweep& sweep, const Eigen::Vector3d& start) {
   Eigen::Matrix3d scatter = Eigen::Matrix3d::Zero();
   double size = 0;
   for (const detail::Track& track : detail::tracks_of(sweep)) {

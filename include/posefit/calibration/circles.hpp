@@ -22,9 +22,9 @@ struct CircleCentres {
 };
 
 /// The points lie in the plane through the camera. There are none if no marker draws an arc.
-inline std::optional<CircleCentres> fit_circles(const Sweep& sweep,
-                                                const Eigen::Vector3d& direction,
-                                                std::uint64_t seed = 0);
+[[nodiscard]] inline std::optional<CircleCentres> fit_circles(const Sweep& sweep,
+                                                              const Eigen::Vector3d& direction,
+                                                              std::uint64_t seed = 0);
 
 namespace detail {
 

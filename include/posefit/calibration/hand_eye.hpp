@@ -21,7 +21,7 @@ struct HandEyeOptions {
 /// The covariance is that of T_hand_camera, and free motions are in the hand's frame. Rows are the
 /// camera's; a residual is the distance between the camera's two positions, or NaN if the hand's
 /// log has no pose for that row.
-struct HandEyeCalibration : Estimate {
+struct [[nodiscard]] HandEyeCalibration : Estimate {
   Pose T_hand_camera = Pose::Identity();
   Pose T_base_pattern = Pose::Identity();
   PoseCovariance pattern_covariance;
@@ -168,7 +168,7 @@ inline bool is_of_stations(const PoseLog& log) {
   std::vector<double> turns{0};
   for (std::size_t i = 1; i < log.rows().size(); ++i)
     turns.push_back(angle_between(log.rows()[i].pose.linear(), log.rows()[i - 1].pose.linear()));
-  return double(log.rows().size()) < hand_eye::kLeastContinuousRows ||
+  return log.rows().size() < hand_eye::kLeastContinuousRows ||
          quantile(turns, 0.5) > hand_eye::kMostContinuousTurn;
 }
 

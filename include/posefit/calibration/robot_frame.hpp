@@ -25,7 +25,7 @@ struct RobotFrameOptions {
 };
 
 /// A residual is the distance of an axis from the origin, and `noise` the σ of an axis's position.
-struct RobotFrame : Estimate {
+struct [[nodiscard]] RobotFrame : Estimate {
   Pose T_camera_robot = Pose::Identity();
   std::vector<AxisPair> pairs;  ///< Every pair; those with the first axis come first.
 };

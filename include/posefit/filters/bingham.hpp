@@ -175,13 +175,13 @@ class Bingham {
 };
 
 /// The normalised product of two densities: what two independent sources of evidence say together.
-inline Bingham product(const Bingham& a, const Bingham& b) {
+[[nodiscard]] inline Bingham product(const Bingham& a, const Bingham& b) {
   return Bingham(a.parameter() + b.parameter());
 }
 
 /// The Bingham distribution with the second moment of p·q, for independent p from `a` and q from
 /// `b`.
-inline Bingham compose(const Bingham& a, const Bingham& b) {
+[[nodiscard]] inline Bingham compose(const Bingham& a, const Bingham& b) {
   const Eigen::Vector4d shares = detail::BinghamIntegral(a.concentrations()).moments;
   const Eigen::Matrix4d right = b.second_moment();
   Eigen::Matrix4d moment = Eigen::Matrix4d::Zero();

@@ -12,7 +12,7 @@
 namespace posefit {
 
 /// A residual is a bearing, less the one that the pose predicts.
-struct BearingFix : Assessment {
+struct [[nodiscard]] BearingFix : Assessment {
   Eigen::Vector2d position = Eigen::Vector2d::Zero();
   double heading = 0;                                    ///< Within ±π.
   Eigen::Matrix3d covariance = Eigen::Matrix3d::Zero();  ///< Over x, y and the heading.
@@ -30,7 +30,7 @@ struct Circle {
 
 /// The circle through two landmarks on which the robot lies. There is none if it is in line with
 /// them.
-inline std::optional<Circle> circle_from_two_bearings(
+[[nodiscard]] inline std::optional<Circle> circle_from_two_bearings(
     const std::array<Eigen::Vector2d, 2>& landmarks, const std::array<double, 2>& bearings) {
   detail::require_finite("landmarks", landmarks);
   detail::require_finite("bearings", Eigen::Vector3d(bearings[0], bearings[1], 0));
@@ -113,7 +113,7 @@ class BearingProblem {
 
 /// T_world_robot. There is none on the circle through the landmarks, or if one would lie behind its
 /// ray.
-inline std::optional<Pose2d> pose_from_three_bearings(
+[[nodiscard]] inline std::optional<Pose2d> pose_from_three_bearings(
     const std::array<Eigen::Vector2d, 3>& landmarks, const std::array<double, 3>& bearings) {
   const detail::BearingProblem problem(landmarks.data(), bearings.data(), 3);
   std::optional<Pose2d> pose;

@@ -25,13 +25,13 @@ struct AbsolutePoseOptions : CameraPoseOptions {
 };
 
 /// The covariance is in the camera's frame. A residual is infinite for a point that cannot be seen.
-struct AbsolutePose : Estimate {
+struct [[nodiscard]] AbsolutePose : Estimate {
   Pose T_camera_world = Pose::Identity();
 };
 
 /// The translation has unit length, or is zero for a pure rotation. The covariance is about the
 /// second camera's centre, so its τ is the error of the direction. Residuals are Sampson distances.
-struct RelativePose : Estimate {
+struct [[nodiscard]] RelativePose : Estimate {
   Pose T_first_second = Pose::Identity();
 };
 

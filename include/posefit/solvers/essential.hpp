@@ -16,8 +16,8 @@ namespace posefit {
 using FiveVectors = std::array<Eigen::Vector3d, 5>;
 
 /// Every essential matrix that fits five matches (Nistér, 2004). Nothing is allocated.
-inline Solutions<Eigen::Matrix3d, 10> five_point(const FiveVectors& first,
-                                                 const FiveVectors& second) {
+[[nodiscard]] inline Solutions<Eigen::Matrix3d, 10> five_point(const FiveVectors& first,
+                                                               const FiveVectors& second) {
   Solutions<Eigen::Matrix3d, 10> found;
   found.count = detail::kernels::solve_five_point(detail::unit_bearings(first)[0].data(),
                                                   detail::unit_bearings(second)[0].data(),
@@ -25,13 +25,13 @@ inline Solutions<Eigen::Matrix3d, 10> five_point(const FiveVectors& first,
   return found;
 }
 
-inline Eigen::Matrix3d essential_matrix(const Pose& T_first_second) {
+[[nodiscard]] inline Eigen::Matrix3d essential_matrix(const Pose& T_first_second) {
   return cross_matrix(T_first_second.translation().normalized()) *
          Eigen::Matrix3d(T_first_second.linear());
 }
 
 /// The four T_first_second, with unit translations, of the essential matrix nearest to this one.
-inline std::array<Pose, 4> poses_of_essential(const Eigen::Matrix3d& essential) {
+[[nodiscard]] inline std::array<Pose, 4> poses_of_essential(const Eigen::Matrix3d& essential) {
   detail::require_positive("the norm of essential", essential.norm());
   const Eigen::Matrix3d unit = std::sqrt(2.0) / essential.norm() * essential;
   const Eigen::Vector3d t = detail::Spectrum<3>(unit * unit.transpose()).vectors.col(0);
@@ -44,8 +44,8 @@ inline std::array<Pose, 4> poses_of_essential(const Eigen::Matrix3d& essential) 
 }
 
 /// Of the four, the pose that puts the most matches in front of both cameras, if any has one there.
-inline std::optional<Pose> pose_from_essential(const Eigen::Matrix3d& essential, PointsView first,
-                                               PointsView second) {
+[[nodiscard]] inline std::optional<Pose> pose_from_essential(const Eigen::Matrix3d& essential,
+                                                             PointsView first, PointsView second) {
   detail::require_same_size("first", first.size(), "second", second.size());
   std::optional<Pose> best;
   std::size_t most = 0;
@@ -65,7 +65,8 @@ inline std::optional<Pose> pose_from_essential(const Eigen::Matrix3d& essential,
 /// The linear fit to eight matches or more, moved to the nearest essential matrix. Each view's
 /// bearings are whitened first, which is Hartley's normalisation (1997) for any lens. There is none
 /// if the matches leave E free, as exact ones of a plane do.
-inline std::optional<Eigen::Matrix3d> eight_point(PointsView first, PointsView second) {
+[[nodiscard]] inline std::optional<Eigen::Matrix3d> eight_point(PointsView first,
+                                                                PointsView second) {
   detail::require_same_size("first", first.size(), "second", second.size());
   const auto whitener = [](PointsView bearings) {
     NormalEquations<3> sums;

@@ -19,7 +19,7 @@ struct Fit2dOptions {
   bool scale = false;
 };
 
-struct Fit2d : Assessment {
+struct [[nodiscard]] Fit2d : Assessment {
   Pose2d T_target_source = Pose2d::Identity();
   double scale = 1;
   double scale_sigma = 0;

@@ -22,7 +22,7 @@ struct FitOptions : RansacOptions {
   std::optional<double> threshold;
 };
 
-struct Fit : Registration {
+struct [[nodiscard]] Fit : Registration {
   double scale = 1;
   double scale_sigma = 0;  ///< Its standard deviation; 0 if it was not fitted.
 

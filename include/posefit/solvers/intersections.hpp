@@ -9,10 +9,11 @@
 #include "posefit/solvers/landmarks.hpp"
 
 namespace posefit {
+
 /// Where two circles cross: first the point on the left of the line from the first anchor to the
 /// second.
-inline Solutions<Eigen::Vector2d, 2> intersect_ranges(const std::array<Eigen::Vector2d, 2>& anchors,
-                                                      const std::array<double, 2>& ranges);
+[[nodiscard]] inline Solutions<Eigen::Vector2d, 2> intersect_ranges(
+    const std::array<Eigen::Vector2d, 2>& anchors, const std::array<double, 2>& ranges);
 
 namespace detail {
 
@@ -45,8 +46,8 @@ inline Solutions<Eigen::Vector2d, 2> intersect_ranges(const std::array<Eigen::Ve
 
 /// Where three spheres cross: first the point from which the anchors run anticlockwise. Anchors on
 /// a line give none.
-inline Solutions<Eigen::Vector3d, 2> intersect_ranges(const std::array<Eigen::Vector3d, 3>& anchors,
-                                                      const std::array<double, 3>& ranges) {
+[[nodiscard]] inline Solutions<Eigen::Vector3d, 2> intersect_ranges(
+    const std::array<Eigen::Vector3d, 3>& anchors, const std::array<double, 3>& ranges) {
   using detail::square;
   detail::require_finite("anchors", PointsView(anchors[0].data(), 3));
   for (const double range : ranges) detail::require_non_negative("each range", range);
@@ -64,8 +65,8 @@ inline Solutions<Eigen::Vector3d, 2> intersect_ranges(const std::array<Eigen::Ve
 }
 
 /// The robot's heading at the first of two positions, given the move between them in its own frame.
-inline std::optional<double> heading_from_move(const std::array<Eigen::Vector2d, 2>& positions,
-                                               const Eigen::Vector2d& move) {
+[[nodiscard]] inline std::optional<double> heading_from_move(
+    const std::array<Eigen::Vector2d, 2>& positions, const Eigen::Vector2d& move) {
   const std::optional<Pose2d> pose =
       pose_from_two_landmarks(positions, {Eigen::Vector2d(0, 0), move});
   return pose ? std::optional(std::atan2((*pose)(1, 0), (*pose)(0, 0))) : std::nullopt;
@@ -73,7 +74,7 @@ inline std::optional<double> heading_from_move(const std::array<Eigen::Vector2d,
 
 /// The robot's orientation at the first of three positions. `first_move` is T_first_second, and
 /// `second_move` is in the second frame. There is none if the positions lie on a line.
-inline std::optional<Eigen::Matrix3d> orientation_from_moves(
+[[nodiscard]] inline std::optional<Eigen::Matrix3d> orientation_from_moves(
     const std::array<Eigen::Vector3d, 3>& positions, const Pose& first_move,
     const Eigen::Vector3d& second_move) {
   detail::require_rigid("first_move", first_move);

@@ -10,7 +10,8 @@ namespace posefit {
 
 /// The bare pose; `fit` adds a scale, a covariance and a verdict. `weights` is empty, or has one
 /// for each pair. The rotation is proper, also for mirrored or coplanar points.
-inline Pose kabsch(PointsView target, PointsView source, const std::vector<double>& weights = {}) {
+[[nodiscard]] inline Pose kabsch(PointsView target, PointsView source,
+                                 const std::vector<double>& weights = {}) {
   const detail::PairMoments moments = detail::pair_moments(target, source, weights);
   detail::require_positive("the total weight of the pairs", moments.weight);
   return moments.pose_with(moments.rotation());

@@ -14,8 +14,8 @@
 namespace posefit {
 
 /// Turns the one difference onto the other. There is no pose if either pair of points coincides.
-inline std::optional<Pose2d> pose_from_two_landmarks(const std::array<Eigen::Vector2d, 2>& target,
-                                                     const std::array<Eigen::Vector2d, 2>& source) {
+[[nodiscard]] inline std::optional<Pose2d> pose_from_two_landmarks(
+    const std::array<Eigen::Vector2d, 2>& target, const std::array<Eigen::Vector2d, 2>& source) {
   detail::require_finite("target", target);
   detail::require_finite("source", source);
   const Eigen::Vector2d a = target[0] - target[1];
@@ -27,8 +27,8 @@ inline std::optional<Pose2d> pose_from_two_landmarks(const std::array<Eigen::Vec
 
 /// R = [a₁ a₂ a₁×a₂]·[b₁ b₂ b₁×b₂]⁻¹ over two sides of each triangle. Under noise that is no
 /// rotation, so the nearest one is taken. There is no pose if either triangle is a line.
-inline std::optional<Pose> pose_from_three_landmarks(const std::array<Eigen::Vector3d, 3>& target,
-                                                     const std::array<Eigen::Vector3d, 3>& source) {
+[[nodiscard]] inline std::optional<Pose> pose_from_three_landmarks(
+    const std::array<Eigen::Vector3d, 3>& target, const std::array<Eigen::Vector3d, 3>& source) {
   detail::require_finite("target", PointsView(target[0].data(), 3));
   detail::require_finite("source", PointsView(source[0].data(), 3));
   const auto sides = [](const std::array<Eigen::Vector3d, 3>& points) {

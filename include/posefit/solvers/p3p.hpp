@@ -12,7 +12,8 @@ using ThreeVectors = std::array<Eigen::Vector3d, 3>;
 
 /// By splitting a pencil of conics into two lines, which needs only one root of a cubic (Ding and
 /// others, CVPR 2023).
-inline Solutions<Pose, 4> p3p(const ThreeVectors& world, const ThreeVectors& bearings);
+[[nodiscard]] inline Solutions<Pose, 4> p3p(const ThreeVectors& world,
+                                            const ThreeVectors& bearings);
 
 namespace detail {
 
@@ -33,7 +34,8 @@ inline Solutions<Pose, 4> p3p(const ThreeVectors& world, const ThreeVectors& bea
 }
 
 /// By Grunert's quartic (Haralick and others, 1994): slower, and less accurate at close roots.
-inline Solutions<Pose, 4> p3p_grunert(const ThreeVectors& world, const ThreeVectors& bearings) {
+[[nodiscard]] inline Solutions<Pose, 4> p3p_grunert(const ThreeVectors& world,
+                                                    const ThreeVectors& bearings) {
   return detail::p3p_by(detail::kernels::solve_p3p_by_quartic, world, bearings);
 }
 

@@ -14,7 +14,7 @@ namespace posefit {
 /// SQPnP (Terzakis and Lourakis, ECCV 2020): descents from the rotations nearest to Ω's least
 /// eigenvectors. A rotation has |r|² = 3, so those of eigenvalues over a third of the best cost are
 /// skipped.
-inline std::vector<Pose> sqpnp(PointsView world, PointsView bearings) {
+[[nodiscard]] inline std::vector<Pose> sqpnp(PointsView world, PointsView bearings) {
   using detail::Matrix9d;
   detail::ObjectSpaceCost cost(world, bearings);
   if (!cost.is_proper()) return {};
@@ -43,7 +43,7 @@ inline std::vector<Pose> sqpnp(PointsView world, PointsView bearings) {
 
 /// DLS (Hesch and Roumeliotis, ICCV 2011): every stationary point, from a Macaulay matrix. Cayley
 /// parameters cannot express a half turn, so it solves from four frames that lie half turns apart.
-inline std::vector<Pose> dls(PointsView world, PointsView bearings) {
+[[nodiscard]] inline std::vector<Pose> dls(PointsView world, PointsView bearings) {
   detail::ObjectSpaceCost cost(world, bearings);
   for (int frame = 0; frame < 4 && cost.is_proper(); ++frame) {
     // The further turn keeps a board that lies along the axes from making the matrix singular.

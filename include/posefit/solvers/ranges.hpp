@@ -17,7 +17,7 @@ struct RangeOptions : LocalizationOptions {
 
 /// A residual is a range, less the one that the position predicts.
 template <int D>
-struct RangeFix : Assessment {
+struct [[nodiscard]] RangeFix : Assessment {
   struct Alternative {
     Position<D> position = Position<D>::Zero();
     double probability = 0;

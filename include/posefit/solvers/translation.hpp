@@ -14,7 +14,7 @@ struct TranslationOptions {
 };
 
 /// A residual is a point's distance from its ray.
-struct TranslationFit : Assessment {
+struct [[nodiscard]] TranslationFit : Assessment {
   Pose T_camera_world = Pose::Identity();
 };
 

@@ -18,7 +18,7 @@ struct TriangulationOptions {
 };
 
 /// Residuals are angles.
-struct Triangulation : Assessment {
+struct [[nodiscard]] Triangulation : Assessment {
   Eigen::Vector3d point = Eigen::Vector3d::Zero();
   Eigen::Matrix3d covariance = Eigen::Matrix3d::Zero();
 };
@@ -98,9 +98,8 @@ inline Triangulation triangulate(const std::vector<Pose>& T_camera_world, Points
 
 /// The closed form: the point on the first ray that the second fits best, in the first camera's
 /// frame. There is none if the rays are parallel, or meet behind a camera.
-inline std::optional<Eigen::Vector3d> triangulate_on_first_ray(const Pose& T_first_second,
-                                                               const Eigen::Vector3d& first,
-                                                               const Eigen::Vector3d& second) {
+[[nodiscard]] inline std::optional<Eigen::Vector3d> triangulate_on_first_ray(
+    const Pose& T_first_second, const Eigen::Vector3d& first, const Eigen::Vector3d& second) {
   const Eigen::Vector3d ray = detail::unit_bearing(first);
   const Eigen::Vector3d other = T_first_second.linear() * detail::unit_bearing(second);
   // What is left of the baseline and of the first ray, across the second.
@@ -114,9 +113,8 @@ inline std::optional<Eigen::Vector3d> triangulate_on_first_ray(const Pose& T_fir
 /// The point with the least sum of squared sines of its two angular errors, in closed form: both
 /// rays are moved into the plane through the baseline that lies closest to them (Lee and Civera,
 /// ICCV 2019).
-inline std::optional<Eigen::Vector3d> triangulate_optimally(const Pose& T_first_second,
-                                                            const Eigen::Vector3d& first,
-                                                            const Eigen::Vector3d& second) {
+[[nodiscard]] inline std::optional<Eigen::Vector3d> triangulate_optimally(
+    const Pose& T_first_second, const Eigen::Vector3d& first, const Eigen::Vector3d& second) {
   const Eigen::Vector3d baseline = T_first_second.translation();
   if (baseline.squaredNorm() == 0) return std::nullopt;
   const Eigen::Vector3d a = detail::unit_bearing(first);

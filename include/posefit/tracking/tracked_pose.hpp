@@ -48,7 +48,7 @@ constexpr const char* to_string(TrackPhase phase) {
 
 /// It can be `ok` only while tracking. Rows are the frame's observations; a residual is in pixels,
 /// and NaN for a feature that is new.
-struct TrackedPose : Estimate {
+struct [[nodiscard]] TrackedPose : Estimate {
   TrackPhase phase = TrackPhase::starting;
   Pose T_camera_object = Pose::Identity();
   /// In the camera's axes, per unit of time. It is against the world if the camera's pose is given.

@@ -126,8 +126,8 @@ class HandEyeFit {
   double log_noise() const { return std::log(sigmas[0] * sigmas[1]); }
 
   void refine() {
-    for (int round = 0; round < (samples.size() < hand_eye::kLeastForCorrelation ? 4 : 6);
-         ++round) {
+    const int rounds = samples.size() < hand_eye::kLeastForCorrelation ? 4 : 6;
+    for (int round = 0; round < rounds; ++round) {
       judge(round > 0);
       if (round > 0) learn_correlation();
       const auto of_all = [&](const HandEyeState& at) { return linearize(at, 0, samples.size()); };

@@ -9,7 +9,8 @@ namespace posefit::detail::hand_eye {
 /// Two motions about different axes fix the answer.
 inline constexpr int kLeastPoses = 3;
 /// A shorter or coarser log is of separate stations: interpolating it would invent motion.
-inline constexpr double kLeastContinuousRows = 30, kMostContinuousTurn = radians(8);
+inline constexpr int kLeastContinuousRows = 30;
+inline constexpr double kMostContinuousTurn = radians(8);
 /// In periods. Bridging a longer gap would keep more rows, at a larger error of interpolation.
 inline constexpr double kLongestGap = 5;
 /// These bound the time of the search for the clocks' offset, at the cost of its resolution.

@@ -118,7 +118,7 @@ class Following {
   }
 
   bool is_absent(const Feature& feature) const {
-    return double(frame_ - feature.last_seen) > tracking::kAbsence;
+    return frame_ > feature.last_seen + tracking::kAbsence;
   }
 
   FeatureMatches matches_of(const std::vector<Seen>& seen) {
@@ -226,8 +226,8 @@ class Following {
       if (match != matches.end() && match->seen == &one) {
         Feature& feature = *map.find(one.id);
         const bool is_hit = match->is_within_gate();
-        if (match->distance <= tracking::kClose && !is_absent(feature))
-          feature.has_returned = false;
+        const bool is_far = match->distance > tracking::kClose;
+        if (!is_far && !is_absent(feature)) feature.has_returned = false;
         ++match;
         feature.hits = std::min(feature.hits + (is_hit ? 1 : 0), 1000);
         feature.misses = is_hit ? 0 : feature.misses + 1;

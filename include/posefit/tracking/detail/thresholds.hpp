@@ -28,7 +28,8 @@ inline constexpr double kFar = 0.1, kFarBehind = -0.5;
 
 /// In σ. A Gaussian miss is beyond 3 once in 90, and all but never beyond 6; real tails are heavy.
 /// A feature that returns after `kAbsence` frames brings with it all that the map has drifted.
-inline constexpr double kClose = 3, kGate = 6, kReturnGate = 24, kAbsence = 20;
+inline constexpr double kClose = 3, kGate = 6, kReturnGate = 24;
+inline constexpr int kAbsence = 20;
 /// In σ, where bundle adjustment discounts a miss and costs cap it: robustness against efficiency.
 inline constexpr double kCauchyScale = 4, kCostCap = 5;
 /// Any three matches fit some pose, so a pose needs five, and a third of those beyond five.
@@ -68,7 +69,8 @@ inline constexpr int kMostMisses = 8, kPatience = 16;
 inline constexpr double kKeyPixels = 70, kLeastKeyAngle = radians(0.5), kMostKeyAngle = radians(8);
 /// They come at this one while a third of the features have fewer keyframes than `kTies`, to tie a
 /// new face to the old ones before those leave the view.
-inline constexpr double kTyingAngle = radians(1.5), kTies = 4;
+inline constexpr double kTyingAngle = radians(1.5);
+inline constexpr int kTies = 4;
 /// The window's keyframes. Few sightings need the long one, and make it cheap.
 inline constexpr int kShortWindow = 12, kLongWindow = 36, kFewSightings = 600;
 /// A feature's sightings from before the window: more hold the frame better, and cost time.

@@ -17,10 +17,10 @@ class Window {
   bool wants(const Pose& pose, double inverse_depth, const FeatureMatches& inliers) const {
     const double parallax =
         (View(pose).centre - View(recent_.back().keyframe->pose).centre).norm() * inverse_depth;
-    const auto many_have_under = [&](double sightings) {
+    const auto many_have_under = [&](std::size_t sightings) {
       std::size_t young = 0;
       for (const FeatureMatch& match : inliers)
-        young += double(match.feature->sightings.size()) < sightings ? 1 : 0;
+        young += match.feature->sightings.size() < sightings ? 1 : 0;
       return 3 * young > inliers.size();
     };
     if (many_have_under(tracking::kTies))
