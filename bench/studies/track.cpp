@@ -104,7 +104,7 @@ void print_long_run(const Arguments& arguments) {
   for (std::size_t begin = 0; begin < 6000; begin += 1500) {
     const double time = timed([&] {
                           for (std::size_t frame = begin; frame < begin + 1500; ++frame)
-                            tracker.update(double(frame), cube.frames[frame]);
+                            (void)tracker.update(double(frame), cube.frames[frame]);
                           return 0;
                         }).second;
     print_row({"To " + std::to_string(begin + 1500), fixed(time / 1500), fixed(heap() - before)});
