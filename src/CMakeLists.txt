@@ -1,7 +1,9 @@
 file(GLOB sources CONFIGURE_DEPENDS kernels/*.cpp registration/*.cpp)
 posefit_library(posefit posefit ${sources})
-# Highway includes each source once for every target, which a unity build would break.
-set_target_properties(posefit PROPERTIES UNITY_BUILD OFF)
+# Highway includes each source once for every target, so only these two can be compiled as one. They
+# share Eigen's dense algorithms.
+set_target_properties(posefit PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_source_files_properties(kernels/factorizations.cpp kernels/macaulay.cpp PROPERTIES UNITY_GROUP dense)
 target_link_libraries(posefit
   PUBLIC Eigen3::Eigen nanoflann::nanoflann
   PRIVATE hwy::hwy meshoptimizer::meshoptimizer)

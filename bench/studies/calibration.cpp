@@ -1,4 +1,4 @@
-// Rotation axes beside their Cramér-Rao bound, the paper's Table I and circle fits, the growth of
+// Rotation axes beside their Cramér-Rao bound, Nissler's Table I and circle fits, the growth of
 // the time, and hand-eye calibration on real logs.
 #include "posefit/calibration/hand_eye.hpp"
 #include "posefit/calibration/robot_frame.hpp"
@@ -130,7 +130,7 @@ void print_steps(const Arguments& arguments) {
                {"", "Two markers, absolute", "Two markers, relative", "One marker, both ways",
                 "Absolute and all", "Relative and all"});
   medians("Median", 0, 4, 2);
-  print_row({"The paper", "0.66 to 2.18", "1.05 to 3.40", "0.26 to 2.29", "0.65 to 1.52",
+  print_row({"Nissler and others", "0.66 to 2.18", "1.05 to 3.40", "0.26 to 2.29", "0.65 to 1.52",
              "1.43 to 1.76"});
   print_header("The error of the direction in degrees",
                {"", "Absolute rotations", "Relative rotations", "Least spread", "Joint fit"});

@@ -22,7 +22,7 @@ void write_floats(const std::string& path, std::size_t count, bool is_text) {
     is_text ? void(bytes += detail::short_text(value, 7) + (i % 3 == 2 ? '\n' : ' '))
             : detail::io::append_binary(bytes, static_cast<float>(value));
   }
-  detail::io::write_file(path, bytes);
+  write_file(path, bytes);
 }
 
 /// The median milliseconds of `read`, which returns a count of points, and its peak megabytes.

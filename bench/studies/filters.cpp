@@ -16,7 +16,7 @@ Filter fed(Filter filter, const sim::Pairs& pairs) {
   return filter;
 }
 
-/// The paper's 100 updates take two points each. Every filter is told the true noise, and the
+/// Srivatsan's 100 updates take two points each. Every filter is told the true noise, and the
 /// paper's 0.2 mm where there is none.
 void print_table_one(const Arguments& arguments) {
   print_header("Residual in mm, 200 points",

@@ -96,7 +96,7 @@ std::vector<std::vector<Figures>> measure_all(const Arguments& arguments,
 void print_table(const Arguments& arguments, const std::string& title,
                  const std::vector<Setting>& settings) {
   std::vector<std::string> header{"Method"};
-  std::vector<std::string> paper{"The paper's errors"};
+  std::vector<std::string> paper{"Srivatsan's errors"};
   for (const Setting& setting : settings) {
     header.push_back(setting.name);
     paper.push_back(arguments.meshes.empty() ? setting.paper : "");
@@ -152,14 +152,14 @@ void print_bone_tables(const Arguments& arguments, const std::string& mesh) {
     print_row(cells);
   };
   print_header("Table 4: the coarse mesh" + on,
-               {"Triangles", "dspnr", "pspnr", "The paper's errors"});
+               {"Triangles", "dspnr", "pspnr", "Srivatsan's errors"});
   for (const std::size_t triangles : {14, 148, 1488, 14896}) {
     const SpnrModel model(subject.model.surface(), triangles);
     print_variant(std::to_string(model.coarse().triangles()->mesh().triangles.size()), model, {},
                   triangles == 148 ? "0.17, 0.18" : "0.17, 0.17");
   }
   print_header("Table 6: perturbations" + on,
-               {"In a round", "dspnr", "pspnr", "The paper's error for dSPNR"});
+               {"In a round", "dspnr", "pspnr", "Srivatsan's error for dSPNR"});
   for (const auto& [count, paper] :
        {std::pair(1, "0.57"), {5, "0.46"}, {10, "0.27"}, {20, "0.17"}}) {
     SpnrOptions options;

@@ -63,7 +63,7 @@ struct Plot {
       svg += line(points, colour) + line({{535, y}, {560, y}}, colour) +
              text(567, y + 4, curves[k].name, "start");
     }
-    detail::io::write_file(path, svg + "</svg>\n");
+    write_file(path, svg + "</svg>\n");
   }
 
  private:

@@ -1,4 +1,4 @@
-// The tumbling-target tracker on the paper's scene, against the number of particles, over a long
+// The tumbling-target tracker on its source's scene, against the number of particles, over a long
 // run, and on real tracks.
 #include <malloc.h>
 
@@ -63,13 +63,13 @@ void print_cubes(const Arguments& arguments) {
                fixed(maps.median()) + "%", percent(worse.share_within(1)), percent(oks.mean()),
                percent(held.median()), fixed(times.median())});
   };
-  print("Default", "The paper's", {}, {});
+  print("Default", "The box", {}, {});
   print("Default", "10% wrong, a gap of 15", {600, 0.5, 0.1, 15}, {});
   print("Default", "Any attitude and axis", {600, 0.5, 0, 0, true}, {});
-  print("Hybrid, 50, unrefined", "The paper's", {}, options_for(Method::hybrid, 50, false));
+  print("Hybrid, 50, unrefined", "The box", {}, options_for(Method::hybrid, 50, false));
   print("Hybrid, 50, unrefined", "10% wrong, a gap of 15", {600, 0.5, 0.1, 15},
         options_for(Method::hybrid, 50, false));
-  print("Bayesian, 500, unrefined", "The paper's", {}, options_for(Method::bayesian, 500, false));
+  print("Bayesian, 500, unrefined", "The box", {}, options_for(Method::bayesian, 500, false));
 }
 
 void plot_particles(const Arguments& arguments) {

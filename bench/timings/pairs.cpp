@@ -51,7 +51,7 @@ BENCHMARK_CAPTURE(bingham_update, spread_posefit, 1);
 BENCHMARK_CAPTURE(bingham_update, slender_posefit, 0.02);
 BENCHMARK_CAPTURE(bingham_update, near_tie_posefit, 1e-3);
 
-/// The paper's way, given the same differences ready-made.
+/// Srivatsan's way, given the same differences ready-made.
 void bingham_update_by_eigen(benchmark::State& state, double flatness) {
   const sim::Pairs pairs = squeezed_pairs(flatness);
   sim::Pairs differences;

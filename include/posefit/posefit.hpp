@@ -1,5 +1,5 @@
-// The whole library but for the readers and writers. Each header also stands alone, and compiles
-// faster that way.
+// The whole library but for files (io.hpp) and reports (report.hpp). Each header also stands alone,
+// and compiles faster that way.
 #pragma once
 
 #include "posefit/calibration/hand_eye.hpp"
@@ -21,7 +21,6 @@
 #include "posefit/registration/locate.hpp"
 #include "posefit/registration/spnr.hpp"
 #include "posefit/registration/stitch.hpp"
-#include "posefit/report.hpp"
 #include "posefit/search/point_index.hpp"
 #include "posefit/search/surface_index.hpp"
 #include "posefit/solvers/absolute_pose.hpp"

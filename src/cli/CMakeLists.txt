@@ -19,7 +19,8 @@ file(GLOB shared_sources CONFIGURE_DEPENDS *.cpp commands/info.cpp)
 list(FILTER shared_sources EXCLUDE REGEX "/main\\.cpp$")
 set_source_files_properties(${shared_sources} PROPERTIES UNITY_GROUP shared)
 
-# Parsing arguments takes no time to run, but much to optimise.
+# -O3 costs the solvers' headers time to compile, and gains nothing. Parsing arguments needs none.
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  target_compile_options(posefit_program PRIVATE $<$<CONFIG:Release>:-O2>)
   set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
 endif()

@@ -1,9 +1,9 @@
 // P3P. The depths λ of three points obey (λᵢ − λⱼ)² + λᵢ·λⱼ·|bᵢ − bⱼ|² = |xᵢ − xⱼ|² for each side.
 //
 // The default solver divides out the scale, which leaves two conics in λ. One member of their
-// pencil is a pair of lines, found from a cubic, and each line meets a conic twice. Grunert's
-// solver eliminates down to a quartic instead. Both finish with Newton's method on the equations
-// above.
+// pencil is a pair of lines, found from a cubic, and each line meets a conic twice (Ding and
+// others, CVPR 2023). Grunert's solver eliminates down to a quartic instead. Both finish with
+// Newton's method on the equations above.
 //
 // The default solver takes its four roots in SIMD lanes, so that no branch waits for their signs.
 #include <algorithm>

@@ -59,7 +59,7 @@ int run(const std::vector<std::string>& folders) {
       const std::filesystem::path folder =
           std::filesystem::path(folders[0]) / (extension == "pts" ? "csv" : extension);
       std::filesystem::create_directories(folder);
-      detail::io::write_file((folder / sample.name).string(), sample.content);
+      write_file((folder / sample.name).string(), sample.content);
       continue;
     }
     require(try_reading(sample.name, sample.content), (sample.name + " is read").c_str());

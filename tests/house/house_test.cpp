@@ -108,9 +108,10 @@ TEST(House, TheLibrariesShareNoCodeOnEigensTypesWithAUser) {
   EXPECT_FALSE(shares_code(symbols));
 }
 
-TEST(House, TheTwoFrontDoorsLeadToEveryHeader) {
+TEST(House, TheFrontDoorsLeadToEveryHeader) {
   const auto files = sim::files_under("include");
-  std::set<std::string> reached{"include/posefit/posefit.hpp", "include/posefit/io.hpp"};
+  std::set<std::string> reached{"include/posefit/posefit.hpp", "include/posefit/io.hpp",
+                                "include/posefit/report.hpp"};
   for (const std::string& door : std::set(reached)) sim::gather_includes(files, door, reached);
   for (const auto& [path, lines] : files) EXPECT_EQ(reached.count(path), 1U) << path;
 }

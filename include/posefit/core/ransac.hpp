@@ -1,4 +1,5 @@
-// RANSAC with local optimisation, early rejection and adaptive stopping.
+// RANSAC (Fischler and Bolles, 1981) with local optimisation (Chum and others, 2003), early
+// rejection and adaptive stopping.
 //
 // An estimator has:
 //   Model, kSampleSize and size();

@@ -6,7 +6,7 @@ namespace posefit {
 
 /// A pair for each row of the source's file, as `fit` takes them. The labels are the source's, the
 /// unit is the target's, and no row is dropped.
-struct PointPairs : Records {
+struct [[nodiscard]] PointPairs : Records {
   Points target;
   Points source;
   std::vector<double> weights;  ///< 0 for a row that was unreadable or has no partner, else 1.

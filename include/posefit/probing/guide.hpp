@@ -11,7 +11,7 @@ struct GuideOptions {
   std::optional<double> tolerance;  ///< The largest 95% radius to accept there.
 };
 
-struct Guidance {
+struct [[nodiscard]] Guidance {
   Registration result;
   PredictedError surface_error;  ///< The RMS over the surface, and the radius at its worst point.
   std::vector<TargetError> targets;

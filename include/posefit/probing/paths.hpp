@@ -1,5 +1,5 @@
 // Straight paths on which a robot can probe an object of which it knows only a box (section 6.2 of
-// the sparse registration paper). The object rests on the box's lowest face in z, which is never
+// Srivatsan and others, IJRR 2019). The object rests on the box's lowest face in z, which is never
 // used.
 #pragma once
 

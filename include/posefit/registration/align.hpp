@@ -1,4 +1,5 @@
-// The pose between two dense scans that overlap in part. It needs no settings, and no normals.
+// The pose between two dense scans that overlap in part. It needs no settings, and no normals. By
+// default each level is GICP (Segal and others, RSS 2009).
 #pragma once
 
 #include "posefit/registration/detail/scans/aligner.hpp"

@@ -1,4 +1,5 @@
-// The two filters with unknown correspondence. Each uses the source's normals if it has any.
+// The two filters with unknown correspondence (Srivatsan and others, IJRR 2018 and 2019). Each uses
+// the source's normals if it has any.
 #pragma once
 
 #include "posefit/registration/detail/icp/filter_parts.hpp"

@@ -1,4 +1,6 @@
-// Finds where an object is from a few points touched on it, with no initial guess.
+// Finds where an object is from a few points touched on it, with no initial guess. It maximises a
+// robust likelihood of their distances, from rotations on a spiral (Alexa, CVPR 2022), and samples
+// its posterior (ter Braak and Vrugt, 2008).
 #pragma once
 
 #include "posefit/core/registration.hpp"

@@ -1,6 +1,6 @@
-// Sparse point and normal registration (Srivatsan and others, Algorithm 5): perturb the best pose
-// so far, pick the perturbation that fits a coarse mesh best, refine it, and keep it if it is
-// better. docs/icp.md says where this departs from the printed algorithm.
+// Sparse point and normal registration (Srivatsan and others, IJRR 2019, Algorithm 5): perturb the
+// best pose so far, pick the perturbation that fits a coarse mesh best, refine it, and keep it if
+// it is better. docs/icp.md says where this departs from the printed algorithm.
 #pragma once
 
 #include <functional>
@@ -40,7 +40,7 @@ class SpnrModel {
   double size_;
 };
 
-/// `max_iterations` bounds the last refinement. What is not set has the paper's value.
+/// `max_iterations` bounds the last refinement. What is not set has Srivatsan's value.
 struct SpnrOptions : IcpOptions {
   std::optional<int> rounds = {};            ///< 30 for dSPNR, 12 for pSPNR.
   std::optional<int> perturbations = {};     ///< In each round: 10 and 15.

@@ -11,7 +11,7 @@ struct TrackStretch : Verdict {
   std::string frames;  ///< "12 to 40".
 };
 
-struct TrackVerdict : Verdict {
+struct [[nodiscard]] TrackVerdict : Verdict {
   std::vector<TrackStretch> stretches;
 };
 

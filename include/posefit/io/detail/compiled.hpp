@@ -73,8 +73,6 @@ void reserve_large(Container& items, std::size_t count) {
 /// In lower case, without the dot.
 std::string extension_of(const std::string& path);
 
-using posefit::write_file;
-
 struct CountedRecords {
   const Records& records;
   std::size_t count;
