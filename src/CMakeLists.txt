@@ -14,7 +14,9 @@ endif()
 # Eigen's alignment follows -march, so a user's copy of a struct or a function may not be ours.
 # Under private names the two never meet; see docs/architecture.md.
 target_compile_definitions(posefit PRIVATE
-  Eigen=posefit_eigen nanoflann=posefit_nanoflann posefit=posefit_private EIGEN_DONT_PARALLELIZE)
+  Eigen=posefit_eigen nanoflann=posefit_nanoflann posefit=posefit_private)
+# Its matrices are so small that Eigen's own SIMD costs more than it gains.
+target_compile_definitions(posefit PRIVATE EIGEN_DONT_VECTORIZE EIGEN_DONT_PARALLELIZE)
 
 # The kernels keep vectors in arrays, which the sizeless ones of SVE and RISC-V cannot be.
 target_compile_definitions(posefit PRIVATE

@@ -160,7 +160,7 @@ void print_kinect() {
   }
   const auto stitcher =
       std::make_shared<Stitcher>(AlignOptions{Pose::Identity(), false, Method::gicp, {}, {}, 0, 1});
-  stitcher->add(sequence.scans[0]);
+  (void)stitcher->add(sequence.scans[0]);
   contenders.push_back(
       {"`stitch`", [stitcher, last = Pose::Identity()](const Points&, const Points& scan) mutable {
          auto step = timed([&]() -> Registration { return stitcher->add(scan); });

@@ -28,16 +28,39 @@ void solve_any_size(int size, const double* lower, double* b) {
   solve_triangular<Triangle, Eigen::Dynamic>(size, lower, b);
 }
 
+template <int N>
+bool factor(int size, double* matrix) {
+  using Matrix = Eigen::Matrix<double, N, N>;
+  Map<Matrix> lower(matrix, size, size);
+  // LLT itself would add a norm that nothing here needs, which doubles the time of a small matrix.
+  const Eigen::Index failure = Eigen::internal::llt_inplace<double, Eigen::Lower>::unblocked(lower);
+  bool is_positive = failure < 0;
+  for (int j = 0; j < lower.cols(); ++j) {
+    is_positive = is_positive && lower(j, j) > 0;  // Eigen lets NaN through.
+    for (int i = 0; i < j; ++i) lower(i, j) = 0;
+  }
+  if (!is_positive) std::fill_n(matrix, size * size, NAN);
+  return is_positive;
+}
+
+template <int N>
+void decompose(int size, const double* matrix, double* values, double* vectors) {
+  using Matrix = Eigen::Matrix<double, N, N>;
+  const Eigen::SelfAdjointEigenSolver<Matrix> solver(Matrix(Map<const Matrix>(matrix, size, size)));
+  std::copy_n(solver.eigenvalues().data(), size, values);
+  std::copy_n(solver.eigenvectors().data(), size * size, vectors);
+  if (solver.info() == Eigen::Success && std::isfinite(solver.eigenvectors().sum())) return;
+  std::fill_n(values, size, NAN);
+  Map<MatrixXd>(vectors, size, size).setIdentity();
+}
+
 }  // namespace
 
 bool factor_cholesky(int size, double* matrix) {
-  Map<MatrixXd> lower(matrix, size, size);
-  const Eigen::LLT<Eigen::Ref<MatrixXd>> in_place(lower);
-  // Eigen takes a pivot that is NaN for positive.
-  const bool is_positive = in_place.info() == Eigen::Success && !lower.diagonal().hasNaN();
-  lower.triangularView<Eigen::StrictlyUpper>().setZero();
-  if (!is_positive) lower.setConstant(NAN);
-  return is_positive;
+  if (size == 3) return factor<3>(size, matrix);
+  if (size == 6) return factor<6>(size, matrix);
+  if (size == 9) return factor<9>(size, matrix);
+  return factor<Eigen::Dynamic>(size, matrix);
 }
 
 void solve_lower(int size, const double* lower, double* b) {
@@ -49,15 +72,8 @@ void solve_upper(int size, const double* lower, double* b) {
 }
 
 void decompose_symmetric(int size, const double* matrix, double* values, double* vectors) {
-  const Eigen::SelfAdjointEigenSolver<MatrixXd> solver(
-      MatrixXd(Map<const MatrixXd>(matrix, size, size)));
-  Map<Eigen::VectorXd> eigenvalues(values, size);
-  Map<MatrixXd> eigenvectors(vectors, size, size);
-  eigenvalues = solver.eigenvalues();
-  eigenvectors = solver.eigenvectors();
-  if (solver.info() == Eigen::Success && eigenvectors.allFinite()) return;
-  eigenvalues.setConstant(NAN);
-  eigenvectors.setIdentity();
+  if (size == 4) return decompose<4>(size, matrix, values, vectors);  // A quaternion's.
+  decompose<Eigen::Dynamic>(size, matrix, values, vectors);
 }
 
 }  // namespace posefit_kernels

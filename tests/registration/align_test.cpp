@@ -145,7 +145,7 @@ TEST(Align, ScansOfDifferentThingsAreNotOk) {
   for (std::size_t i = 0; i < 20000; ++i) fogs[i % 2].push_back(scans.random.in_cube(1));
   EXPECT_EQ(align(fogs[0], fogs[1]).status, Status::poor_fit);
   scans.source[77].y() = INFINITY;
-  EXPECT_TRUE(sim::throws([&] { align(scans.target, scans.source); }, "source[77]"));
+  EXPECT_TRUE(sim::throws([&] { return align(scans.target, scans.source); }, "source[77]"));
 }
 
 TEST(Align, AShapeThatRepeatsIsAmbiguous) {

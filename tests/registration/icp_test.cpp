@@ -109,9 +109,10 @@ TEST(Imlop, EqualsIcpWithoutNormalsAndRefusesBadOnes) {
   EXPECT_EQ(imlop(bunny, trial.source.points).T_target_source.matrix(),
             icp(bunny, trial.source).T_target_source.matrix());
   trial.source.normals[4].setZero();
-  EXPECT_TRUE(sim::throws([&] { imlop(bunny, trial.source); }, "normals[4] has zero length"));
+  EXPECT_TRUE(
+      sim::throws([&] { return imlop(bunny, trial.source); }, "normals[4] has zero length"));
   trial.source.normals.pop_back();
-  EXPECT_TRUE(sim::throws([&] { imlop(bunny, trial.source); }, "30 and 29"));
+  EXPECT_TRUE(sim::throws([&] { return imlop(bunny, trial.source); }, "30 and 29"));
 }
 
 TEST(Imlop, NamesNormalsThatPointInwardsAndCanIgnoreTheirSigns) {

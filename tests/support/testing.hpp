@@ -22,7 +22,7 @@ inline bool contains(const std::string& text, const std::string& part) {
 template <class Error = std::invalid_argument, class Work>
 testing::AssertionResult throws(const Work& work, const std::string& part) {
   try {
-    work();
+    (void)work();
   } catch (const Error& error) {
     if (contains(error.what(), part)) return testing::AssertionSuccess();
     return testing::AssertionFailure() << "the message is: " << error.what();

@@ -16,8 +16,11 @@ namespace detail {
 /// A motion (ω, τ), and its two parts.
 inline Vector6d joined(const Eigen::Vector3d& turn, const Eigen::Vector3d& shift) {
   Vector6d motion;
-  for (int k = 0; k < 3; ++k) motion[k] = turn[k];
-  for (int k = 0; k < 3; ++k) motion[k + 3] = shift[k];
+#pragma GCC unroll 3
+  for (int k = 0; k < 3; ++k) {
+    motion[k] = turn[k];
+    motion[k + 3] = shift[k];
+  }
   return motion;
 }
 inline Eigen::Vector3d turn_of(const Vector6d& motion) { return {motion[0], motion[1], motion[2]}; }

@@ -67,6 +67,7 @@ inline NormalEquations<6> disc_equations(const IcpState& state) {
         match.weight / (4 / kFlatness - difference.squaredNorm()) * difference;
     // With A = [arm]×, the Hessian's blocks are A·W·Aᵀ, A·W and W.
     std::array<Eigen::Vector3d, 3> mixed;
+#pragma GCC unroll 3
     for (int j = 0; j < 3; ++j) {
       Eigen::Vector3d column = sum[j] * weighted_sum + difference[j] * weighted_difference;
       column[j] += match.weight;
@@ -74,6 +75,7 @@ inline NormalEquations<6> disc_equations(const IcpState& state) {
       sums.hessian.col(j + 3) += joined(mixed[j], column);
       sums.gradient += offset[j] * joined(mixed[j], column);
     }
+#pragma GCC unroll 3
     for (int j = 0; j < 3; ++j)
       sums.hessian.col(j).head<3>() +=
           arm.cross(Eigen::Vector3d(mixed[0][j], mixed[1][j], mixed[2][j]));
