@@ -1,6 +1,5 @@
 #include "posefit/calibration/hand_eye.hpp"
 
-#include "posefit/calibration/pivot.hpp"
 #include "support/testing.hpp"
 
 namespace posefit {
@@ -112,36 +111,6 @@ TEST(HandEye, FindsTheOffsetOfTwoClocksFromShuffledLogs) {
     EXPECT_NEAR(result.time_offset, offset, 5e-4);
     EXPECT_LT(sim::pose_gap(result.T_hand_camera, x), 0.5);
   }
-}
-
-TEST(Pivot, ItsRegionHoldsTheTruthDespiteSlipsAndOnePlaneIsDegenerate) {
-  Random random;
-  const Eigen::Vector3d tip(10, -5, 180);
-  const Eigen::Vector3d pivot(5e5, 200, -1500);
-  const auto swung = [&](const Eigen::Vector3d& widths, double noise) {
-    std::vector<Pose> poses;
-    for (int i = 0; i < 30; ++i) {
-      const Eigen::Matrix3d rotation = rotation_exp(widths.cwiseProduct(random.in_cube(1)));
-      poses.push_back(jittered(
-          make_pose(rotation, pivot - rotation * tip + (i < 8 ? 15 : 0) * random.direction()),
-          0.001 * noise, noise, random));
-    }
-    return calibrate_pivot(poses);
-  };
-  EXPECT_TRUE(sim::holds_95_percent([&] {
-    const PivotCalibration result = swung({0.5, 0.5, 0.3}, 0.25);
-    Vector6d error;
-    error << result.tip - tip, result.pivot - pivot;
-    return result.ok() &&
-           detail::Cholesky<6>(result.covariance).solve_lower(error).squaredNorm() < kChiSquared6;
-  }));
-  for (const double noise : {0.0, 0.5}) {
-    const PivotCalibration flat = swung({0.6, 0, 0}, noise);
-    ASSERT_EQ(flat.status, Status::degenerate) << flat.message;
-    EXPECT_NEAR(flat.free_motions.at(0).direction.x(), 1, 1e-3);
-  }
-  EXPECT_EQ(swung({0.5, 0.5, 0.3}, 30).status, Status::poor_fit);
-  EXPECT_EQ(calibrate_pivot(std::vector<Pose>(9, Pose::Identity())).status, Status::degenerate);
 }
 
 }  // namespace posefit

@@ -1,13 +1,14 @@
 // The tip of a tracked pointer, from poses recorded while it swings about that tip: T·tip = pivot.
-// It is the algebraic one-step form of Yaniv (2015), in RANSAC.
+// It is the algebraic one-step form of Yaniv (2015), in RANSAC, and then generalised least squares
+// for errors that last from pose to pose.
 #pragma once
 
+#include <algorithm>
+#include <string>
 #include <vector>
 
-#include "posefit/calibration/detail/scatter.hpp"
+#include "posefit/calibration/detail/pivot_errors.hpp"
 #include "posefit/core/assessment.hpp"
-#include "posefit/core/least_squares.hpp"
-#include "posefit/core/ransac.hpp"
 
 namespace posefit {
 
@@ -17,143 +18,110 @@ struct PivotOptions {
 
 /// A residual is how far from the pivot a pose puts the tip. Free motions are the tip's, in the
 /// tool's frame.
-struct PivotCalibration : Assessment {
+struct [[nodiscard]] PivotCalibration : Assessment {
   Eigen::Vector3d tip = Eigen::Vector3d::Zero();    ///< In the tool's frame.
   Eigen::Vector3d pivot = Eigen::Vector3d::Zero();  ///< In the tracker's.
   Matrix6d covariance = Matrix6d::Zero();           ///< Over the tip, then the pivot.
 };
 
-namespace detail {
-
-/// Its model is the tip, then the pivot less the first pose's position.
-struct PivotEstimator {
-  using Model = Vector6d;
-  static constexpr std::size_t kSampleSize = 3;
-
-  const std::vector<Pose>& poses;
-  std::vector<std::size_t> order;
-  double threshold = 0;
-
-  std::size_t size() const { return order.size(); }
-
-  template <class Places>
-  NormalEquations<6> equations(const Places& places) const {
-    NormalEquations<6> sums;
-    for (const std::size_t place : places) {
-      const Pose& pose = poses[order[place]];
-      for (int k = 0; k < 3; ++k) {
-        Vector6d slope;
-        slope << pose(k, 0), pose(k, 1), pose(k, 2), -Eigen::Vector3d::Unit(k);
-        sums.add(slope, pose(k, 3) - poses[0](k, 3), 1);
-      }
-    }
-    sums.hessian.diagonal() *= 1 + 1e-14;
-    return sums;
-  }
-
-  static Model solution_of(const NormalEquations<6>& sums) {
-    return -Cholesky<6>(sums.hessian).solve(sums.gradient);
-  }
-
-  template <class Consider>
-  void solve(const std::array<std::size_t, 3>& sample, const Consider& consider) const {
-    if (const Model model = solution_of(equations(sample)); model.allFinite()) consider(model);
-  }
-
-  double miss(const Model& model, std::size_t row) const {
-    return (poses[row] * Eigen::Vector3d(model.head<3>()) - poses[0].translation() -
-            model.tail<3>())
-        .norm();
-  }
-
-  RansacScore score(const Model& model, std::size_t begin, std::size_t end) const {
-    RansacScore total;
-    for (std::size_t i = begin; i < end; ++i)
-      total.add(square(miss(model, order[i])), square(threshold));
-    return total;
-  }
-
-  std::vector<std::size_t> inliers(const Model& model) const {
-    std::vector<std::size_t> places;
-    for (std::size_t i = 0; i < size(); ++i) {
-      if (miss(model, order[i]) <= threshold) places.push_back(i);
-    }
-    return places;
-  }
-
-  Model polish(const Model& model) const {
-    const Model better = solution_of(equations(inliers(model)));
-    return better.allFinite() ? better : model;
-  }
-};
-
-}  // namespace detail
-
-/// Poses in which the tip slipped are left out, up to nearly half of them.
+/// Give the poses in the order of their recording, which shows how long their errors last. A rest
+/// counts as one pose. Poses in which the tip slipped are left out, up to nearly half of the swing.
 inline PivotCalibration calibrate_pivot(const std::vector<Pose>& T_tracker_tool,
-                                        const PivotOptions& options = {}) {
-  Points positions;
-  for (const Pose& pose : T_tracker_tool) {
-    detail::require_rigid("each T_tracker_tool", pose);
-    positions.emplace_back(pose.translation());
-  }
-  PivotCalibration result;
-  const std::size_t count = positions.size();
-  result.message = "A tip needs 4 poses or more; this has " + std::to_string(count) +
-                   ". Swing the pointer in a wide cone.";
-  if (count < 4) return result;
+                                        const PivotOptions& options = {});
 
-  Random random(options.seed);
+namespace detail::pivot {
+
+/// A direction of the tool that the mean rotation does not shorten was never swung.
+inline std::vector<FreeMotion> unswung(const Eigen::Matrix3d& mean_rotation, double noise_angle) {
+  const Spectrum<3> swing(Eigen::Matrix3d::Identity() - mean_rotation.transpose() * mean_rotation);
+  const double least = std::clamp(kSwingInNoises * noise_angle, kLeastSwing, kSureSwing);
+  std::vector<FreeMotion> motions;
+  for (int k = 0; k < 3 && swing.values[k] < least * least; ++k)
+    motions.push_back(free_slide(swing.vectors.col(k)));
+  return motions;
+}
+
+inline Verdict too_few(const std::string& poses) {
+  return {Status::too_few, "A tip needs " + std::to_string(kLeastPoses) +
+                               " poses or more; this has " + poses +
+                               ". Swing the pointer in a wide cone."};
+}
+
+inline Verdict verdict_on(const PivotCalibration& result, std::size_t distinct, bool is_poor) {
+  if (!result.free_motions.empty()) {
+    return {Status::degenerate,
+            std::string(result.free_motions.size() == 1 ? "The pointer swung in one plane only"
+                                                        : "The pointer hardly swung") +
+                ", so its tip " + described(result.free_motions) +
+                ". Swing it in a cone of 30 degrees or more."};
+  }
+  if (distinct < kLeastPoses) return too_few(std::to_string(distinct) + " that differ");
+  if (is_poor) {
+    return {Status::poor_fit,
+            "No point of the tool stays put. Keep the tip in its hollow, and check that the "
+            "poses are T_tracker_tool, with w last."};
+  }
+  const std::size_t count = result.residuals.size();
+  return {Status::ok, "One tip fits " + std::to_string(count - result.outliers.size()) + " of " +
+                          counted(count, "pose") + "."};
+}
+
+/// Fills in `residuals`, `outliers` and `rms`, for the rests' rows as well as the swing's.
+inline void assess_rows(const std::vector<Pose>& poses, const Swing& swing, const Consensus& start,
+                        const Posterior& posterior, Assessment& result) {
+  // A lasting error may go farther in a long rest than it did in a short swing.
+  const double in_rest = std::max(start.threshold, Scatter::kLimit * posterior.sigma);
+  double squares = 0;
+  bool began_slipped = false;  // Of the rest that a row belongs to.
+  for (std::size_t row = 0, next = 0; row < poses.size(); ++row) {
+    const bool is_swing = next < swing.rows.size() && swing.rows[next] == row;
+    if (is_swing) ++next;
+    const double miss = miss_of(poses, row, start.model).norm();
+    if (is_swing) began_slipped = miss > start.threshold;
+    const bool has_slipped = miss > (began_slipped ? start.threshold : in_rest);
+    result.residuals.push_back(miss_of(poses, row, posterior.model).norm());
+    if (has_slipped) result.outliers.push_back(row);
+    squares += has_slipped ? 0 : square(result.residuals.back());
+  }
+  result.rms = std::sqrt(squares / static_cast<double>(poses.size() - result.outliers.size()));
+}
+
+}  // namespace detail::pivot
+
+inline PivotCalibration calibrate_pivot(const std::vector<Pose>& T_tracker_tool,
+                                        const PivotOptions& options) {
+  namespace pivot = detail::pivot;
+  for (const Pose& pose : T_tracker_tool) detail::require_rigid("each T_tracker_tool", pose);
+  PivotCalibration result;
+  Verdict& verdict = result;
+  if (T_tracker_tool.size() < pivot::kLeastPoses) {
+    verdict = pivot::too_few(std::to_string(T_tracker_tool.size()));
+    return result;
+  }
+
+  const pivot::Swing swing(T_tracker_tool);
+  Points positions;
+  for (const std::size_t row : swing.rows)
+    positions.emplace_back(T_tracker_tool[row].translation());
   const double reach = moments(positions).spread();
   const double floor = 1e-9 * reach + 1e-14 * positions[0].norm() + 1e-100;
-  detail::PivotEstimator estimator{T_tracker_tool, shuffled_rows(count, random),
-                                   0.03 * reach + floor};
-  Vector6d model = ransac(estimator, {0.9999, 500, options.seed}).model.value_or(Vector6d::Zero());
-  for (int round = 0; round < 4; ++round) {
-    result.residuals.clear();
-    for (std::size_t row = 0; row < count; ++row)
-      result.residuals.push_back(estimator.miss(model, row));
-    estimator.threshold = detail::Scatter(result.residuals, 6, floor).limit;
-    if (round < 3) model = estimator.polish(model);
-  }
-  double squares = 0;
-  for (std::size_t row = 0; row < count; ++row) {
-    if (result.residuals[row] > estimator.threshold) result.outliers.push_back(row);
-    squares +=
-        result.residuals[row] > estimator.threshold ? 0 : detail::square(result.residuals[row]);
-  }
-  const auto kept = static_cast<double>(count - result.outliers.size());
-  result.tip = model.head<3>();
-  result.pivot = positions[0] + model.tail<3>();
-  result.rms = std::sqrt(squares / kept);
-  result.noise = std::max(std::sqrt(squares / (3 * kept - 6)), floor);
-  const Matrix6d information = estimator.equations(estimator.inliers(model)).hessian;
-  result.covariance =
-      detail::square(result.noise) * detail::widening_for_estimated_noise(6, 3 * kept - 6) *
-      detail::Cholesky<6>(information + 1e-12 * kept * Matrix6d::Identity()).inverse();
+  const pivot::Consensus start(T_tracker_tool, swing.rows, reach, floor, options.seed);
+  const Eigen::Matrix3d mean_rotation = pivot::mean_of(T_tracker_tool, start.rows).linear();
+  const pivot::Posterior posterior(T_tracker_tool, swing, start, mean_rotation, floor);
 
-  // A direction of the tool that the mean rotation does not shorten was never swung.
-  const Eigen::Matrix3d mean = information.topRightCorner<3, 3>() / kept;
-  const detail::Spectrum<3> swing(Eigen::Matrix3d::Identity() - mean * mean.transpose());
-  const double least =
-      std::max(radians(1), std::min(3 * result.noise / (result.tip.norm() + floor), radians(3)));
-  for (int k = 0; k < 3 && swing.values[k] < least * least; ++k)
-    result.free_motions.push_back(detail::free_slide(swing.vectors.col(k)));
-  Verdict& verdict = result;
-  if (!result.free_motions.empty()) {
-    verdict = {Status::degenerate,
-               std::string(result.free_motions.size() == 1 ? "The pointer swung in one plane only"
-                                                           : "The pointer hardly swung") +
-                   ", so its tip " + detail::described(result.free_motions) +
-                   ". Swing it in a cone of 30 degrees or more."};
-  } else if (result.rms > 0.1 * reach + 100 * floor && result.rms > 0.01 * result.tip.norm()) {
-    verdict = {Status::poor_fit,
-               "No point of the tool stays put. Keep the tip in its hollow, and check that the "
-               "poses are T_tracker_tool, with w last."};
-  } else {
-    verdict = {Status::ok, "One tip fits " + detail::short_text(kept, 9) + " of " +
-                               detail::counted(count, "pose") + "."};
-  }
+  result.tip = posterior.model.head<3>();
+  result.pivot = T_tracker_tool[0].translation() + posterior.model.tail<3>();
+  result.covariance = posterior.covariance;
+  pivot::assess_rows(T_tracker_tool, swing, start, posterior, result);
+
+  const auto kept = static_cast<double>(start.rows.size());
+  const double rms = std::sqrt(start.squares / kept);
+  const double length = start.model.head<3>().norm();
+  result.noise = std::max(std::sqrt(start.squares / std::max(3 * kept - 6, 1.0)), floor);
+  result.free_motions = pivot::unswung(mean_rotation, result.noise / (length + floor));
+  verdict = pivot::verdict_on(result, swing.rows.size(),
+                              rms > pivot::kPoorSpreadShare * reach + 100 * floor &&
+                                  rms > pivot::kPoorLengthShare * length);
   return result;
 }
 
