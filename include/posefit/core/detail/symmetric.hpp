@@ -33,6 +33,15 @@ class Cholesky {
 
   Vector solve(const Vector& b) const { return solve_upper(solve_lower(b)); }
 
+  /// L⁻¹·B·L⁻ᵀ for a symmetric B. Its eigenvalues are those of B against A.
+  Matrix whitened(Matrix b) const {
+    for (int side = 0; side < 2; ++side) {
+      for (int j = 0; j < size(); ++j) kernels::solve_lower(size(), lower_.data(), &b(0, j));
+      b = Matrix(b.transpose());
+    }
+    return b;
+  }
+
   /// Exactly symmetric.
   Matrix inverse() const {
     Matrix result = lower_;
