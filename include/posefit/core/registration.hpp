@@ -24,6 +24,14 @@ struct [[nodiscard]] Estimate : Assessment {
 /// The result of every solver that brings source points onto a target.
 struct [[nodiscard]] Registration : Estimate {
   Pose T_target_source = Pose::Identity();
+
+  // The rest is from the solvers that put points on a surface; see docs/trust.md.
+  double standoff = 0;        ///< How far outside the surface the points lie as a whole.
+  double lasting_noise = 0;   ///< σ per axis of the errors that neighbours share; part of `noise`.
+  double lasting_length = 0;  ///< About how far those reach.
+  std::vector<double> signed_residuals = {};  ///< As `residuals`, and negative inside.
+  std::vector<double> landmark_residuals = {};  ///< A distance for each landmark.
+  std::vector<std::size_t> landmark_outliers = {};
 };
 
 namespace detail {
