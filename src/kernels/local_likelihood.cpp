@@ -118,35 +118,75 @@ struct Product {
 
 }  // namespace
 
-void log_likelihood(LocalGrids& grids, const ChainStates& states, ChainValues& result) {
-  for (std::size_t first = 0; first < kChains; first += kLanes) {
-    const auto row = [&](std::size_t i) HWY_ATTR { return hn::LoadU(kF, &states[i][first]); };
-    const V3 turn{row(0), row(1), row(2)};
-    const V3 shift{row(3), row(4), row(5)};
-    const V gain = all(1) / hn::MulAdd(all(0.25F), dot(turn, turn), all(1));
-    const V inverse_sigma = hn::Exp(kF, hn::Neg(hn::Min(hn::Max(row(6), all(-20)), all(20))));
-    const V stray_peak = all(0.31830989F * grids.stray_odds * grids.stray_scale);
-    Product product{all(1), hn::Zero(kI)};
-    product.times(all(1) / hn::MulAdd(all(grids.sigma_prior.knee), inverse_sigma, all(1)));
-    for (std::size_t probe = 0; 3 * probe < grids.arms.size(); ++probe) {
+/// Leaves each site's residual in `innovations`, and multiplies in the densities of the normals.
+HWY_INLINE void measure_sites(LocalGrids& grids, const ChainStates& states, const ChainStates& further, std::size_t first, Product& product) {
+  const auto row = [&](std::size_t i) HWY_ATTR { return hn::Load(kF, &states[i][first]); };
+  const V3 turn{row(0), row(1), row(2)};
+  const V3 shift{row(3), row(4), row(5)};
+  const V gain = all(1) / hn::MulAdd(all(0.25F), dot(turn, turn), all(1));
+  const bool has_groups = 3 * grids.sites.size() < grids.arms.size();
+  for (std::size_t i = 0, probe = 0; i < grids.sites.size(); ++i) {
+    const LocalSite& site = grids.sites[i];
+    const auto count = static_cast<float>(site.end - probe);
+    V sum = hn::Zero(kF);
+    for (; probe < site.end; ++probe) {
       const V3 change = change_of(&grids.arms[3 * probe], turn, gain);
       const V3 at{change.x + shift.x, change.y + shift.y, change.z + shift.z};
       const V3 cell{nearest_cell(at.x), nearest_cell(at.y), nearest_cell(at.z)};
       const Planes planes = look_up(grids, probe, cell);
       const V3 rest{at.x - cell.x, at.y - cell.y, at.z - cell.z};
-      const V distance = distance_of(planes.plane) + dot(direction_of(planes.plane), rest);
-      const V bell = bell_of(distance * inverse_sigma);
-      const V stray =
-          stray_peak / hn::MulAdd(distance, distance, all(grids.stray_scale * grids.stray_scale));
-      product.times(hn::MulAdd(bell, all(0.39894228F) * inverse_sigma, stray));
+      sum = sum + distance_of(planes.plane) + dot(direction_of(planes.plane), rest);
       if (grids.normals.empty()) continue;
       const float* measured = &grids.normals[3 * probe];
-      product.times(
-          normal_density(grids, measured, change_of(measured, turn, gain), planes.normal));
+      product.times(normal_density(grids, measured, change_of(measured, turn, gain), planes.normal));
     }
-    const V share = all(grids.sigma_prior.inverse_limit) / inverse_sigma;
-    hn::StoreU(product.log() + hn::MulSub(all(grids.sigma_prior.tilt), row(6), share * share), kF,
-               &result[first]);
+    V residual = hn::MulAdd(sum, all(1 / count), all(site.offset - kSignedOffset));
+    for (std::size_t k = 0; has_groups && k < 6; ++k) residual = hn::MulAdd(all(site.slope[k]), row(k), residual);
+    for (std::size_t k = 0; k < 6; ++k) residual = hn::MulAdd(all(site.jacobian[k]), hn::Load(kF, &further[k][first]), residual);
+    hn::Store(residual, kF, &grids.innovations[i][first]);
+  }
+}
+
+void log_likelihood(LocalGrids& grids, const ChainStates& states, const ChainStates& further, ChainValues& result) {
+  constexpr std::size_t kVectors = kChains / kLanes;
+  const auto part_of = [](const ChainValues& values, std::size_t part) HWY_ATTR {
+    return hn::Load(kF, &values[part * kLanes]);
+  };
+  // The braces spare GCC a default constructor, which it cannot compile for NEON.
+  Product products[kVectors]{};
+  V inverse_sigmas[kVectors];
+  for (std::size_t part = 0; part < kVectors; ++part) {
+    inverse_sigmas[part] = hn::Exp(kF, hn::Neg(hn::Min(hn::Max(part_of(states[6], part), all(-20)), all(20))));
+    products[part] = {all(1), hn::Zero(kI)};
+    products[part].times(all(1) / hn::MulAdd(all(grids.sigma_prior.knee), inverse_sigmas[part], all(1)));
+    measure_sites(grids, states, further, part * kLanes, products[part]);
+  }
+
+  // Each site waits for the one before it, so the vectors go side by side.
+  const V stray_peak = all(0.31830989F * grids.stray_odds * grids.stray_scale);
+  for (std::size_t i = 0; i < grids.sites.size(); ++i) {
+    const ChainValues* row = &grids.lower[i * (i + 1) / 2];
+    V misses[kVectors];
+    for (std::size_t part = 0; part < kVectors; ++part) misses[part] = part_of(grids.innovations[i], part);
+    for (std::size_t k = 0; k < i; ++k) {
+      for (std::size_t part = 0; part < kVectors; ++part)
+        misses[part] = hn::NegMulAdd(part_of(row[k], part), part_of(grids.innovations[k], part), misses[part]);
+    }
+    for (std::size_t part = 0; part < kVectors; ++part) {
+      const V miss = misses[part];
+      const V precision = part_of(row[i], part) * inverse_sigmas[part];
+      const V inlier = bell_of(miss * precision) * all(0.39894228F) * precision;
+      const V density = inlier + stray_peak / hn::MulAdd(miss, miss, all(grids.stray_scale * grids.stray_scale));
+      products[part].times(density);
+      hn::Store(inlier * hn::ApproximateReciprocal(density) * miss * part_of(row[i], part), kF,
+                &grids.innovations[i][part * kLanes]);
+    }
+  }
+
+  for (std::size_t part = 0; part < kVectors; ++part) {
+    const V share = all(grids.sigma_prior.inverse_limit) / inverse_sigmas[part];
+    const V prior = hn::MulSub(all(grids.sigma_prior.tilt), part_of(states[6], part), share * share);
+    hn::Store(products[part].log() + prior, kF, &result[part * kLanes]);
   }
 }
 
@@ -158,8 +198,8 @@ namespace posefit_kernels {
 
 HWY_EXPORT(log_likelihood);
 
-void local_log_likelihood(LocalGrids& grids, const ChainStates& states, ChainValues& result) {
-  HWY_DYNAMIC_DISPATCH(log_likelihood)(grids, states, result);
+void local_log_likelihood(LocalGrids& grids, const ChainStates& states, const ChainStates& further, ChainValues& result) {
+  HWY_DYNAMIC_DISPATCH(log_likelihood)(grids, states, further, result);
 }
 
 }  // namespace posefit_kernels

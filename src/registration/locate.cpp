@@ -1,5 +1,6 @@
 // `locate` searches all rotations and positions on a distance field, fits the best poses to the
 // surface itself, and samples the posterior around the winner for its mean and covariance.
+#include "registration/errors/local_errors.hpp"
 #include "registration/locate/conclude.hpp"
 
 namespace posefit::detail {
@@ -9,6 +10,14 @@ void require_valid(const LocateOptions& options) {
   if (options.noise) require_positive("options.noise", *options.noise);
   if (options.init) require_rigid("options.init", *options.init);
   require_non_negative("options.threads", options.threads);
+  if (options.model_accuracy) require_positive("options.model_accuracy", *options.model_accuracy);
+  if (options.landmark_noise) require_positive("options.landmark_noise", *options.landmark_noise);
+  const auto& [target, source, labels] = options.landmarks;
+  require_finite("options.landmarks.target", target);
+  require_finite("options.landmarks.source", source);
+  require_same_size("options.landmarks.target", target.size(), "source", source.size());
+  if (!labels.empty())
+    require_same_size("options.landmarks.target", target.size(), "labels", labels.size());
   if (!options.range) return;
   if (!options.init) refuse("options.range", "needs options.init");
   require_non_negative("options.range.angle", options.range->angle);
@@ -59,6 +68,11 @@ Packet locate(const SearchModel& model, const double* points, std::size_t point_
       Packer::unpack<posefit::LocateOptions>(std::move(options)), next.get()));
   if (history != nullptr) *history = std::move(next);
   return result;
+}
+
+Packet assess_local_fit(Packet fit) {
+  return Packer::pack(
+      posefit::detail::assess_local_fit(Packer::unpack<posefit::detail::LocalFit>(std::move(fit))));
 }
 
 }  // namespace posefit_kernels

@@ -96,6 +96,34 @@ TEST(LocateVerdict, APoseOutsideTheRangeIsNotOk) {
   EXPECT_TRUE(sim::contains(result.message, "outside the given range")) << result.message;
 }
 
+TEST(LocateVerdict, TheRangeHoldsToItsEdge) {
+  const sim::Trial trial = sim::trial_on(sim::bunny());
+  const Pose guess = Eigen::Translation3d(2.5, 0, 0) * trial.T_target_source;
+  const auto status_within = [&](double distance) {
+    return locate(sim::bunny(), trial.source.points, starting_at(guess, PoseRange{0.1, distance}))
+        .status;
+  };
+  EXPECT_EQ(status_within(1.5), Status::poor_fit);
+  EXPECT_EQ(status_within(3.5), Status::ok);
+}
+
+TEST(LocateVerdict, AStrayCannotStopASlide) {
+  const Model model(sim::box({100, 60, 40}));
+  for (int seed = 0; seed < 8; ++seed) {
+    Random random(seed);
+    Points points;
+    for (int i = 0; i < 13; ++i) {
+      points.emplace_back(random.in_cube(0.45).cwiseProduct(Eigen::Vector3d(100, 60, 40)));
+      points.back()[1 + i % 2] =
+          (i % 4 < 2 ? 1 : -1) * (i % 2 == 0 ? 30 : 20) + 0.005 * random.normal();
+    }
+    points.emplace_back(50 + 4 * seed, 3, 4);
+    const Registration result = locate(model, points, starting_at(Pose::Identity()));
+    EXPECT_TRUE(!result.ok() || result.outliers.empty()) << seed << result.message;
+    EXPECT_TRUE(!result.ok() || result.covariance.at({0, 0, 0}).trace() < 100) << seed;
+  }
+}
+
 TEST(LocateVerdict, AnotherObjectIsNeverOk) {
   const Model other(sim::protocol_mesh("armadillo"));
   for (int seed = 0; seed < 16; ++seed) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "posefit/geometry/landmarks.hpp"
 #include "posefit/io/geometry.hpp"
 
 namespace posefit {
@@ -11,6 +12,18 @@ struct [[nodiscard]] PointPairs : Records {
   Points source;
   std::vector<double> weights;  ///< 0 for a row that was unreadable or has no partner, else 1.
   std::string warning;          ///< Empty, unless the pairing may be a surprise.
+
+  /// The whole pairs, for `LocateOptions`. One without a label is named by its row.
+  Landmarks landmarks() const {
+    Landmarks whole;
+    for (std::size_t row = 0; row < weights.size(); ++row) {
+      if (weights[row] == 0) continue;
+      whole.target.push_back(target[row]);
+      whole.source.push_back(source[row]);
+      whole.labels.push_back(name_of(row));
+    }
+    return whole;
+  }
 };
 
 /// Pairs two files' points by label if one's labels are all among the other's, and else by row.

@@ -23,4 +23,7 @@ Packet locate(const SearchModel& model, const double* points, std::size_t point_
               const double* normals, std::size_t normal_count, Packet options,
               std::shared_ptr<const SearchHistory>* history);
 
+/// Takes a LocalFit, and gives a Registration with only its error bar.
+Packet assess_local_fit(Packet fit);
+
 }  // namespace posefit_kernels

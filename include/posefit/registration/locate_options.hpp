@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "posefit/core/detail/checks.hpp"
+#include "posefit/geometry/landmarks.hpp"
 
 namespace posefit {
 
@@ -22,11 +23,18 @@ struct LocateOptions {
   /// A guess at T_target_source. Poses near it are searched harder, and win among equals.
   std::optional<Pose> init;
   /// With `init`. Without a range, "near" is 60° and the model's RMS radius. With one, a pose
-  /// that fits best yet lies outside it is not `ok`.
+  /// that lies outside it is not `ok`.
   std::optional<PoseRange> range;
 
   std::uint64_t seed = 0;
   int threads = 0;  ///< 0 uses all cores. The result does not depend on it.
+
+  /// σ per axis of the errors that last, such as a CT model's, for when the points are too few to
+  /// show them. They are taken to be at least this large, and `noise` then leaves them out.
+  std::optional<double> model_accuracy = {};
+  Landmarks landmarks = {};
+  /// σ per axis of a landmark. If not given, it is taken to be about 2% of the model's RMS radius.
+  std::optional<double> landmark_noise = {};
 };
 
 }  // namespace posefit

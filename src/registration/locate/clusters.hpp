@@ -4,13 +4,15 @@
 #include <cmath>
 #include <vector>
 
-#include "registration/locate/refine.hpp"
+#include "registration/locate/linearization.hpp"
 
 namespace posefit::detail {
 
 /// Local best fits so close together that they count as one answer with a wider spread.
 struct Cluster {
   std::vector<const Hypothesis*> members;  ///< The likeliest first.
+  std::vector<double>
+      weights;  ///< Of the members, by evidence that counts only the effective points.
   double probability = 0;
 
   const Hypothesis& leader() const { return *members.front(); }
@@ -22,23 +24,64 @@ inline double rival_distance(const Problem& problem, double sigma) {
                   std::min(5 * sigma, 2 * kSameAnswer * problem.radius()));
 }
 
+/// What each cluster's log evidence gains once errors may last. A wrong pose's residuals are
+/// smooth, so it gains much. Rivals too far down the list to be weighed gain as the last one before
+/// them.
+inline std::vector<double> lasting_gains(const Problem& problem,
+                                         const std::vector<Cluster>& clusters,
+                                         double effective_share) {
+  const Hypothesis& best = clusters.front().leader();
+  const double hopeless =
+      best.log_evidence -
+      kHopeless * std::max(1.0, static_cast<double>(best.contacts.size()) / kLeadPoints);
+  std::size_t count = 0;
+  while (count < std::min(clusters.size(), kReweighedRivals) &&
+         clusters[count].leader().log_evidence > hopeless)
+    ++count;
+  std::vector<double> gains(clusters.size());
+  if (count < 2 || best.inliers < kFewPoints - 0.5 || problem.is_exact(best.noise.sigma()))
+    return gains;
+  parallel_for(count, problem.options.threads, [&](std::size_t i) {
+    gains[i] = lasting_gain(problem, clusters[i].leader(), effective_share);
+  });
+  std::fill(gains.data() + count, gains.data() + gains.size(), gains[count - 1]);
+  return gains;
+}
+
 /// Groups fits that are sorted by evidence. The likeliest cluster comes first.
 inline std::vector<Cluster> cluster_fits(const Problem& problem,
-                                         const std::vector<Hypothesis>& fits) {
+                                         const std::vector<Hypothesis>& fits,
+                                         double effective_share) {
   std::vector<Cluster> clusters;
+  std::vector<double> independent;  // The log evidence of each.
   const double gap = rival_distance(problem, fits.front().noise.sigma());
-  double total = 0;
   for (const Hypothesis& fit : fits) {
     auto home = std::find_if(clusters.begin(), clusters.end(), [&](const Cluster& cluster) {
       return problem.distance(cluster.leader().pose, fit.pose) < gap;
     });
     if (home == clusters.end()) home = clusters.emplace(home);
-    const double weight = std::exp(fit.log_evidence - fits.front().log_evidence);
     home->members.push_back(&fit);
-    home->probability += weight;
-    total += weight;
+    home->weights.push_back(
+        std::exp(effective_share * (fit.log_evidence - home->leader().log_evidence)));
   }
-  for (Cluster& cluster : clusters) cluster.probability /= total;
+  std::vector<double> lasting = lasting_gains(problem, clusters, effective_share);
+  for (std::size_t i = 0; i < clusters.size(); ++i) {
+    const double evidence = clusters[i].leader().log_evidence;
+    double mass = 0;
+    for (const Hypothesis* fit : clusters[i].members)
+      mass += std::exp(fit->log_evidence - evidence);
+    independent.push_back(evidence + std::log(mass));
+    lasting[i] += independent[i];
+  }
+
+  // On a short real tracing either view can favour a wrong pose, so each has half the say.
+  for (const std::vector<double>& logs : {independent, lasting}) {
+    const double most = *std::max_element(logs.begin(), logs.end());
+    double total = 0;
+    for (const double log : logs) total += std::exp(log - most);
+    for (std::size_t i = 0; i < logs.size(); ++i)
+      clusters[i].probability += std::exp(logs[i] - most) / total / 2;
+  }
   std::stable_sort(clusters.begin(), clusters.end(), [](const Cluster& a, const Cluster& b) {
     return a.probability > b.probability;
   });

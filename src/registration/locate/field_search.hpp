@@ -49,6 +49,8 @@ class FieldSearch {
   /// Up to `count` poses, the best first, that are `gap` apart from each other and from `known`.
   std::vector<Pose> best_distinct(std::vector<FieldPose> poses, std::size_t count, double gap,
                                   const std::vector<Pose>& known) const {
+    for (std::size_t i = 0; i < poses.size() && problem_.landmarks.size() > 0; ++i)
+      poses[i].cost += static_cast<float>(problem_.landmarks.cost(to_pose(poses[i])));
     std::sort(poses.begin(), poses.end(), costs_less);
     std::vector<Pose> chosen;
     for (std::size_t i = 0; i < poses.size() && chosen.size() < count; ++i) {
@@ -80,7 +82,7 @@ class FieldSearch {
 
   /// The loss's last scale: no finer than the field is good to, nor than the noise.
   float fine_scale() const {
-    return std::max(kFineScale, to_cells(2 * problem_.options.noise.value_or(0)));
+    return std::max(kFineScale, to_cells(2 * problem_.noise.value_or(0)));
   }
 
   void descend(std::vector<FieldPose>& poses, const kernels::Descent& descent) const {

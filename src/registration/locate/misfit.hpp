@@ -71,9 +71,9 @@ inline std::string misfit(const Problem& problem, const SearchOutcome& search,
   if (fit.inliers < std::max(kLeastInlierShare * count, 6 - 0.5)) {
     return "Only " + short_text(std::round(fit.inliers)) + " of " +
            counted(problem.probes.points.size(), "point") + " can be brought onto the surface." +
-           other_object + (problem.options.noise ? ", or noisier than stated." : ".");
+           other_object + (problem.noise ? ", or noisier than stated." : ".");
   }
-  if (problem.options.noise) {
+  if (problem.noise) {
     const double degrees_of_freedom = std::max(fit.inliers - 6, 1.0);
     double chi_squared = 0;
     for (const Contact& contact : fit.contacts)

@@ -112,12 +112,22 @@ class PoseSearch {
     });
     minima.insert(minima.end(), known.begin(), known.end());
     add_minima(std::move(minima), candidates);
+    if (problem_.landmarks.size() > 0) add_landmark_starts(candidates);
     if (!problem_.init) return;
     minima = gather((blocks + 1) / 3, [&](std::size_t /*block*/, Random& random) {
       return field_.explore(
           nearby_seeds(problem_, *problem_.init, problem_.range, kBlockSeeds, random));
     });
     add_minima(std::move(minima), candidates);
+  }
+
+  /// The field knows nothing of landmarks, and may slide away from them. So the seeds that fit them
+  /// best are also refined as they are.
+  void add_landmark_starts(std::size_t candidates) {
+    Random random(problem_.options.seed, streams_++);
+    const std::vector<FieldPose> seeds = landmark_seeds(problem_, kBlockSeeds / 2, random);
+    if (problem_.landmarks.size() > 2) add_starts(field_.best_distinct(seeds, 2, 2 * cell_, tried_));
+    add_minima(field_.explore(seeds), candidates);
   }
 
   /// A good minimum often has a better one beside it, so the best are shaken before any is refined.
@@ -174,7 +184,7 @@ class PoseSearch {
         found_.empty() ? -std::numeric_limits<double>::infinity() : found_.front().log_evidence;
     for (const Hypothesis& fit : fits) best = std::max(best, fit.log_evidence);
     parallel_for(fits.size(), threads, [&](std::size_t i) {
-      if (fits[i].log_evidence > best - kHopeless || problem_.options.noise)
+      if (fits[i].log_evidence > best - kHopeless || problem_.noise)
         refiner_.finish(fits[i]);
     });
     tried_.insert(tried_.end(), starts.begin(), starts.end());
@@ -241,11 +251,11 @@ class PoseSearch {
       const Refiner refiner(problem_, count);
       std::size_t kept = 1;
       while (kept < std::min<std::size_t>(found_.size(), 12) &&
-             found_[kept].log_evidence > found_[0].log_evidence - 2 * kHopeless)
+             found_[kept].log_evidence > found_[0].log_evidence - kHopeless * static_cast<double>(found_[0].contacts.size()) / kLeadPoints)
         ++kept;
       found_.resize(kept);
       parallel_for(kept, problem_.options.threads,
-                   [&](std::size_t i) { found_[i] = refiner.refine(found_[i].pose); });
+                   [&](std::size_t i) { found_[i] = refiner.refine(found_[i]); });
       rank();
     }
   }

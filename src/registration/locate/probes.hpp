@@ -4,12 +4,13 @@
 #include <utility>
 #include <vector>
 
+#include "registration/errors/dwells.hpp"
 #include "registration/locate/search_model.hpp"
 #include "registration/locate/thresholds.hpp"
 
 namespace posefit::detail {
 
-/// The measurements as the search wants them: without repeats, and ordered so that the first few
+/// The measurements as the search wants them: without repeats or dwells, and ordered so that the first few
 /// stand for them all. Their frame and order depend only on their shape, so the search takes the
 /// same course wherever the source's frame lies.
 struct Probes {
@@ -19,7 +20,6 @@ struct Probes {
   Moments moments;                          ///< Of the plausible points.
   /// How many of the points, from the first, are near enough to the others to be on the model.
   std::size_t plausible = 0;
-  std::vector<std::size_t> probe_of_row;  ///< Where each row of the source went.
 };
 
 /// Brings to the front rows that keep their distance from each other. A pointer that dwells gives
@@ -70,7 +70,7 @@ inline Probes prepare_probes(PointsView points, PointsView normals, double diame
 
   Points offsets(probes.plausible);
   for (std::size_t i = 0; i < offsets.size(); ++i) offsets[i] = points[rows[i]];
-  const Moments whole = moments(offsets);
+  Moments whole = moments(offsets);
   std::vector<std::pair<double, std::size_t>> by_radius;
   for (std::size_t i = 0; i < offsets.size(); ++i)
     by_radius.emplace_back(-(offsets[i] - whole.centroid).norm(), rows[i]);
@@ -79,6 +79,22 @@ inline Probes prepare_probes(PointsView points, PointsView normals, double diame
     rows[i] = by_radius[i].second;
     offsets[i] = points[rows[i]] - whole.centroid;
   }
+  const std::vector<std::size_t> leaders = dwell_leaders(offsets, std::min(whole.spread(), diameter));
+  std::vector<std::size_t> kept;
+  Points kept_offsets;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    if (i < offsets.size() && leaders[i] != i) continue;
+    kept.push_back(rows[i]);
+    if (i < offsets.size()) kept_offsets.push_back(offsets[i]);
+  }
+  if (kept.size() < rows.size()) {
+    const Eigen::Vector3d origin = whole.centroid;
+    whole = moments(kept_offsets);
+    whole.centroid += origin;
+  }
+  rows = std::move(kept);
+  probes.plausible = kept_offsets.size();
+
   const Matrix3d axes = axes_of(offsets);
   probes.T_source_probes = make_pose(axes, whole.centroid);
   probes.moments.covariance = axes.transpose() * whole.covariance * axes;
@@ -86,14 +102,10 @@ inline Probes prepare_probes(PointsView points, PointsView normals, double diame
   Random random;
   shuffle(rows, probes.plausible, random);
   spread_out_front(points, whole.spread(), probes.plausible, rows);
-  probes.probe_of_row.resize(points.size());
   for (const std::size_t row : rows) {
-    probes.probe_of_row[row] = probes.points.size();
     probes.points.emplace_back(axes.transpose() * (points[row] - whole.centroid));
     if (!normals.empty()) probes.normals.emplace_back(axes.transpose() * normals[row].normalized());
   }
-  for (std::size_t row = 0; row < points.size(); ++row)
-    probes.probe_of_row[row] = probes.probe_of_row[distinct.first_of[row]];
   return probes;
 }
 

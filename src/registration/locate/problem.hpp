@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <optional>
 
-#include "registration/locate/probes.hpp"
+#include "registration/errors/error_cases.hpp"
+#include "registration/locate/landmarks.hpp"
 
 namespace posefit::detail {
 
@@ -12,14 +13,20 @@ namespace posefit::detail {
 struct Problem {
   const SearchModel& model;
   const LocateOptions& options;
+  CloudView source;
   Probes probes;
+  LandmarkTerm landmarks;
+  std::optional<double> noise;  ///< As stated, with the model's own error.
   std::optional<Pose> init;
   PoseRange range{};
 
-  Problem(const SearchModel& target, const CloudView& source, const LocateOptions& settings)
+  Problem(const SearchModel& target, const CloudView& points, const LocateOptions& settings)
       : model(target),
         options(settings),
-        probes(prepare_probes(source.points, source.normals, target.box.diagonal().norm())) {
+        source(points),
+        probes(prepare_probes(source.points, source.normals, target.box.diagonal().norm())),
+        landmarks(options, probes.T_source_probes, size()) {
+    if (options.noise) noise = std::hypot(*options.noise, options.model_accuracy.value_or(0));
     if (!options.init) return;
     const Matrix3d rotation = Quaterniond(Matrix3d(options.init->linear())).normalized().matrix();
     init = make_pose(rotation * probes.T_source_probes.linear(),
@@ -49,8 +56,18 @@ struct Problem {
                      shift_of(from_guess).norm() - range.distance});
   }
 
+  ErrorSetting error_setting(const Pose& pose, double sigma, double doubt) const {
+    ErrorSetting setting{radius(), sigma, {}, noise, options.model_accuracy};
+    landmarks.add_to(setting.prior, pose);
+    add_vague_prior(setting.prior.hessian, doubt);
+    return setting;
+  }
+
   /// Below this, residuals are the rounding of the model.
   double least_sigma() const { return kLeastSigma * size(); }
+  bool is_exact(double sigma) const {
+    return sigma <= 2 * least_sigma() && !options.model_accuracy;
+  }
 
   /// Adds the information of knowing the pose to `doubt`, in radians and in sizes.
   void add_vague_prior(Matrix6d& information, double doubt = 1) const {

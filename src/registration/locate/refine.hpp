@@ -16,14 +16,21 @@ namespace posefit::detail {
 /// A pose, and where it puts the first so many probes against the surface.
 struct Placement {
   Pose pose;
-  std::vector<Contact> contacts;
+  double standoff = 0;  ///< The contacts are with the surface that lies this far out.
+  std::vector<Contact> contacts = {};
 };
 
-inline Placement place_probes(const Problem& problem, const Pose& pose, std::size_t count) {
-  Placement placement{pose, std::vector<Contact>(count)};
+inline Placement place_probes(const Problem& problem, const Pose& pose, double standoff,
+                              std::size_t count) {
+  Placement placement{pose, standoff, std::vector<Contact>(count)};
   parallel_blocks(count, 512, problem.options.threads, [&](std::size_t begin, std::size_t end) {
     for (std::size_t i = begin; i < end; ++i) {
-      placement.contacts[i] = problem.model.surface.closest(pose * problem.probes.points[i]);
+      Contact& contact = placement.contacts[i];
+      contact = problem.model.surface.closest(pose * problem.probes.points[i]);
+      if (standoff == 0) continue;
+      const Height height = problem.model.sides.height(contact);
+      contact.away = std::copysign(1.0, height.value - standoff) * height.gradient;
+      contact.distance = std::abs(height.value - standoff);
     }
   });
   return placement;
@@ -49,13 +56,15 @@ class Refiner {
   Refiner(const Problem& problem, std::size_t count)
       : problem_(problem), count_(std::min(count, problem.probes.plausible)) {}
 
-  Placement place(const Pose& pose) const { return place_probes(problem_, pose, count_); }
+  Placement place(const Pose& pose, double standoff) const {
+    return place_probes(problem_, pose, standoff, count_);
+  }
 
   /// A few steps under a Cauchy loss as wide as the residuals: enough to tell a hopeless start.
   /// A `strict` sketch narrows the loss as it goes, and so finds the fit that has more strays.
-  Hypothesis sketch(const Pose& start, bool strict = false) const {
+  Hypothesis sketch(const Pose& start, bool strict = false, double standoff = 0) const {
     Hypothesis fit;
-    static_cast<Placement&>(fit) = place(start);
+    static_cast<Placement&>(fit) = place(start, standoff);
     Loss loss{Loss::Kind::cauchy, 0};
     for (int pass = 0; pass < (strict ? 3 : 1); ++pass) {
       loss.scale = std::max((strict ? 1 : 5) * median_distance(fit), problem_.least_sigma());
@@ -77,28 +86,30 @@ class Refiner {
     return fit;
   }
 
-  /// Alternates between the pose and the noise until neither changes.
   void finish(Hypothesis& fit) const {
-    for (int round = 0; round < 8; ++round) {
-      const double sigma = fit.noise.sigma();
-      fit.converged = descend(fit, fit.noise, kFullDescent);
-      estimate_noise(fit);
-      if (fit.noise.sigma() > kSettledSigma * sigma) break;
+    settle(fit);
+    // A stand-off moves the pose, which shows more of it.
+    for (int round = 0; round < 3; ++round) {
+      const std::optional<Placement> start = with_likeliest_standoff(fit);
+      if (!start) break;
+      Hypothesis other = sketch(start->pose, false, start->standoff);
+      settle(other);
+      if (!(other.log_evidence > fit.log_evidence)) break;
+      fit = std::move(other);
     }
-    weigh(fit);
-    if (problem_.options.noise) impose_noise(fit);
+    if (problem_.noise) impose_noise(fit);
   }
 
   /// Goes on from the estimated noise to the given one.
   void impose_noise(Hypothesis& fit) const {
-    estimate_noise(fit, problem_.options.noise);
+    estimate_noise(fit, problem_.noise);
     fit.converged = descend(fit, fit.noise, kFullDescent);
-    estimate_noise(fit, problem_.options.noise);
+    estimate_noise(fit, problem_.noise);
     weigh(fit, true);
   }
 
-  Hypothesis refine(const Pose& start) const {
-    Hypothesis fit = sketch(start);
+  Hypothesis refine(const Placement& start) const {
+    Hypothesis fit = sketch(start.pose, false, start.standoff);
     finish(fit);
     return fit;
   }
@@ -126,6 +137,7 @@ class Refiner {
       equations.hessian.topLeftCorner<3, 3>() +=
           turn.weight * (Matrix3d::Identity() - normal * normal.transpose());
     }
+    problem_.landmarks.add_to(equations, at.pose);
     // Any curvature at all keeps a free motion from being driven by rounding.
     problem_.add_vague_prior(equations.hessian);
     return equations;
@@ -140,6 +152,7 @@ class Refiner {
     problem_.add_vague_prior(bounded, kLongestBasin);
     fit.log_evidence = -equations.cost + fit.noise.log_prior() + problem_.log_prior(fit.pose) +
                        log_region_prior(fit) - 0.5 * Cholesky<6>(bounded).log_determinant();
+    fit.log_evidence += log_standoff_prior(fit);
     if (noise_is_given) return;
     fit.log_evidence += problem_.log_sigma_prior(fit.noise.sigma());
     fit.estimated_sigma = fit.noise.sigma();
@@ -153,6 +166,50 @@ class Refiner {
   static constexpr double kSettledSigma = 0.9;  // A smaller fall in σ hardly changes the weights.
   static constexpr double kLeastFreedom =
       1.5;  // With fewer degrees, the usual σ makes up the rest.
+
+  /// Alternates between the pose and the noise until neither changes.
+  void settle(Hypothesis& fit) const {
+    for (int round = 0; round < 8; ++round) {
+      const double sigma = fit.noise.sigma();
+      fit.converged = descend(fit, fit.noise, kFullDescent);
+      estimate_noise(fit);
+      if (fit.noise.sigma() > kSettledSigma * sigma) break;
+    }
+    weigh(fit);
+  }
+
+  /// With Occam's factor: the share of its prior's width that the points leave a stand-off.
+  double log_standoff_prior(const Hypothesis& fit) const {
+    if (fit.standoff == 0) return 0;
+    const double doubt = fit.noise.sigma() / std::sqrt(std::max(fit.inliers, 1.0));
+    return std::log(kStandoffOdds * doubt /
+                    std::hypot(doubt, kLargestStandoff * problem_.size() / 2));
+  }
+
+  /// A Gauss-Newton step in the pose and the stand-off together, if it promises to be worth it.
+  std::optional<Placement> with_likeliest_standoff(const Hypothesis& fit) const {
+    if (problem_.model.sides.winding() == 0 || fit.inliers < kFewPoints - 0.5) return {};
+    NormalEquations<7> equations;
+    for (std::size_t i = 0; i < count_; ++i) {
+      const Contact& contact = fit.contacts[i];
+      const Height height = problem_.model.sides.height(contact);
+      NormalEquations<7>::Vector slope;
+      slope << plane_jacobian(fit.pose.linear() * problem_.probes.points[i], height.gradient), -1;
+      equations.add(slope, height.value, fit.noise(contact.distance).weight);
+    }
+    NormalEquations<6> prior;
+    problem_.landmarks.add_to(prior, fit.pose);
+    problem_.add_vague_prior(prior.hessian, kLongestBasin);
+    equations.hessian.topLeftCorner<6, 6>() += prior.hessian;
+    equations.gradient.head<6>() += prior.gradient;
+    const NormalEquations<7>::Vector step =
+        -Cholesky<7>(equations.hessian).solve(equations.gradient);
+    const double explained = -step.dot(equations.gradient) / (fit.inliers - 6);
+    const double standoff = fit.standoff + step[6];
+    if (!(explained > kStandoffShare && std::abs(standoff) < kLargestStandoff * problem_.size()))
+      return {};
+    return Placement{moved(fit.pose, step.head<6>(), fit.pose.translation()), standoff};
+  }
 
   double log_region_prior(const Placement& at) const {
     const std::optional<RegionQuery>& region = problem_.model.region;
@@ -182,7 +239,7 @@ class Refiner {
                placement,
                [&](const Placement& at) { return linearize(at, point_term, fit.normal_noise); },
                [&](const Placement& at, const Vector6d& step) {
-                 return place(moved(at.pose, step, at.pose.translation()));
+                 return place(moved(at.pose, step, at.pose.translation()), at.standoff);
                },
                options)
         .converged;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "posefit/registration/detail/packing.hpp"
+#include "posefit/search/detail/sides.hpp"
 #include "registration/locate/closeness.hpp"
 #include "registration/locate/distance_field.hpp"
 
@@ -24,6 +25,7 @@ struct SearchModel : ModelInput {
   double area;
   DistanceField field;
   Closeness closeness;
+  Sides sides;
 
   SearchModel(ModelInput input, int threads)
       : ModelInput(std::move(input)),
@@ -31,7 +33,8 @@ struct SearchModel : ModelInput {
         box(bounding_box(samples.points)),
         area(area_of(samples.points)),
         field(surface, box.min(), box.max(), threads),
-        closeness(surface, samples.points, samples.normals, moments.spread()) {}
+        closeness(surface, samples.points, samples.normals, moments.spread()),
+ sides(surface, samples.points) {}
 };
 
 }  // namespace posefit::detail

@@ -89,6 +89,17 @@ inline std::vector<FieldPose> anchored_seeds(const Problem& problem, std::size_t
   return seeds;
 }
 
+/// Seeds that fit some of the landmarks.
+inline std::vector<FieldPose> landmark_seeds(const Problem& problem, std::size_t count, Random& random) {
+  RotationSpiral spiral(count, random);
+  std::vector<FieldPose> seeds(count);
+  for (FieldPose& seed : seeds) {
+    const Pose pose = problem.landmarks.fit_some(spiral.next(), random);
+    seed = field_pose(Quaterniond(Matrix3d(pose.linear())), problem.model.field.to_cells(pose.translation()));
+  }
+  return seeds;
+}
+
 /// Seeds within a range of a pose. The first is the pose itself.
 inline std::vector<FieldPose> nearby_seeds(const Problem& problem, const Pose& pose,
                                            const PoseRange& range, std::size_t count,

@@ -20,6 +20,22 @@ inline constexpr double kUsualSigma = 0.01;
 inline constexpr double kLargestSigma = 0.3;  // In sizes. With more noise no shape is left.
 inline constexpr double kLeastSigma = 1e-7;   // In sizes: the rounding of a mesh stored in floats.
 
+// A stand-off that the search fits, where it is too large to pass for noise.
+inline constexpr double kStandoffOdds = 0.1;  // Beforehand; about as in errors/priors.hpp.
+inline constexpr double kLargestStandoff =
+    0.1;  // In sizes. More is another object, or another unit.
+
+/// The share of the squares that it must promise to take away. Less hardly changes the search.
+inline constexpr double kStandoffShare = 1.0 / 3;
+
+// Landmarks.
+inline constexpr double kUsualLandmarkSigma = 0.02;   // In sizes: 2 mm on a head, 1 mm on a hip.
+inline constexpr double kAssumedLandmarkDegrees = 8;  // Of Student's t: σ may be off by half.
+inline constexpr double kStatedLandmarkDegrees = 50;
+inline constexpr double kWrongLandmarkShare = 0.03;
+inline constexpr double kWrongLandmarkSigmas =
+    6;  // One right one in 400 is this far off, at worst.
+
 // The guess and the region. Their priors never reach zero, since both are drawn by eye.
 inline constexpr double kRangePadding = 0.1;  // In radians and sizes: a range of 0 has a slope too.
 inline constexpr double kCostAtRangeEdge = 3;    // For the turn and for the shift: e⁻³ is 5%.
@@ -55,15 +71,21 @@ inline constexpr double kSameAnswer = 0.1;
 /// In sizes and radians. The surface bends, so no basin is longer, whatever its curvature says.
 inline constexpr double kLongestBasin = 0.1;
 
+/// How many rivals are weighed again with errors that last, and on how many of their points. Each
+/// takes up to half a millisecond.
+inline constexpr std::size_t kWeighedPoints = 64;
+inline constexpr std::size_t kReweighedRivals = 12;
+
 // The posterior.
-inline constexpr std::size_t kMostSampledPoints = 128;  // Beyond, it is near Gaussian, and costly.
-inline constexpr double kLocalCell = 1.5;      // In σ: a plane serves a cell that noise blurs.
+inline constexpr std::size_t kFollowedPoints = 3;  // Of a site. With one, the scalp ends 21 mm off.
+inline constexpr int kRelinearizations = 3;        // At most, each by up to kLongestBasin,
+inline constexpr double kLinearReach = 1;          // until a step is within this many σ.
+inline constexpr double kLocalCell = 1.5;          // In σ: a plane serves a cell that noise blurs.
 inline constexpr double kWorthSampling = 0.9;  // Beside likelier rivals, a spread hardly matters.
 inline constexpr double kWideSigma = 0.015;  // In sizes. A wider posterior bends, and mixes slowly.
 /// Of the difference of two samples. The optimum for a Gaussian in seven dimensions is 0.64 (ter
 /// Braak), and a bent posterior wants less.
 inline constexpr std::array kStepShare{0.25, 0.7};
-inline constexpr double kLeastCurvatureShare = 0.25;  // A lower one is an accident of the facets.
 
 // The verdict.
 inline constexpr double kSure = 0.99;              // An `ok` pose has this probability or more.
@@ -81,6 +103,8 @@ inline constexpr double kLeadOverNoisier = 3;
 inline constexpr double kLeadOverNoisierWithStrays = 7;
 /// The lead, up to this, and the gain over a shapeless cloud must together pass 1 (the same table).
 inline constexpr double kMostCountedLead = 8;
+/// In radii, as a standard deviation. A pose that is as loose as the gap to a rival is no answer.
+inline constexpr double kLoosestMotion = kElsewhere;
 inline constexpr double kFacetSlack = 0.01;  // In radii: how far sliding over facets lifts a probe.
 /// In sizes: from a small patch to points with far strays. Beyond, a unit is suspected.
 inline constexpr std::array kUsualSpread{0.13, 2.5};

@@ -33,12 +33,7 @@ class Constraints {
   /// The six independent motions, the loosest first.
   std::array<MotionMode, 6> modes() const {
     const Cholesky<6> factor(movement_ / weight_);
-    Matrix6d whitened = (leaving_ + leaving_.transpose()) / (2 * weight_);
-    for (int side = 0; side < 2; ++side) {
-      for (int i = 0; i < 6; ++i) whitened.col(i) = factor.solve_lower(whitened.col(i));
-      whitened = Matrix6d(whitened.transpose());
-    }
-    const Spectrum<6> spectrum(whitened);
+    const Spectrum<6> spectrum(factor.whitened((leaving_ + leaving_.transpose()) / (2 * weight_)));
     std::array<MotionMode, 6> result;
     for (int i = 0; i < 6; ++i) {
       const Vector6d axis = spectrum.vectors.col(i);

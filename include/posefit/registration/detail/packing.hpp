@@ -18,6 +18,19 @@ struct ModelInput {
   Cloud samples;  ///< At random, where measured points can lie.
 };
 
+/// Where a local method has ended: for each point, its arm from the pivot, its signed distance and
+/// that distance's gradient.
+struct LocalFit {
+  Points arms;
+  Points gradients;
+  std::vector<double> heights;
+  std::vector<double> weights;
+  double radius = 0;
+  double sigma = 0;             ///< As estimated.
+  std::optional<double> noise;  ///< As stated, with the model's own error.
+  std::optional<double> model_accuracy;
+};
+
 class Packer {
  public:
   template <class Value>
@@ -40,14 +53,22 @@ class Packer {
  private:
   // A structured binding stops the build if a struct has gained a member.
   void carry(LocateOptions& options) {
-    auto& [noise, init, range, seed, threads] = options;
-    carry_each(noise, init, range, seed, threads);
+    auto& [noise, init, range, seed, threads, model_accuracy, landmarks, landmark_noise] = options;
+    carry_each(noise, init, range, seed, threads, model_accuracy, landmarks.target,
+               landmarks.source, landmarks.labels, landmark_noise);
+  }
+
+  void carry(LocalFit& fit) {
+    auto& [arms, gradients, heights, weights, radius, sigma, noise, model_accuracy] = fit;
+    carry_each(arms, gradients, heights, weights, radius, sigma, noise, model_accuracy);
   }
 
   void carry(Registration& result) {
     carry_each(result.status, result.message, result.rms, result.noise, result.residuals,
                result.outliers, result.free_motions, result.covariance.pivot,
-               result.covariance.matrix, result.alternatives, result.T_target_source);
+               result.covariance.matrix, result.alternatives, result.T_target_source,
+               result.standoff, result.lasting_noise, result.lasting_length,
+               result.signed_residuals, result.landmark_residuals, result.landmark_outliers);
   }
 
   void carry(FreeMotion& free) {
