@@ -34,6 +34,8 @@ struct IcpOptions {
 
   std::uint64_t seed = 0;
   int threads = 0;  ///< 0 uses all cores. The result does not depend on it.
+
+  std::optional<double> model_accuracy = {};  ///< As in `LocateOptions`.
 };
 
 struct [[nodiscard]] IcpResult : Registration {
@@ -42,9 +44,16 @@ struct [[nodiscard]] IcpResult : Registration {
 
 namespace detail {
 
+/// The stated σ, with the model's own error.
+inline std::optional<double> whole_noise(const IcpOptions& options) {
+  if (!options.noise) return std::nullopt;
+  return std::hypot(*options.noise, options.model_accuracy.value_or(0));
+}
+
 inline void require_valid(const IcpOptions& options) {
   require_rigid("options.init", options.init);
   if (options.noise) require_positive("options.noise", *options.noise);
+  if (options.model_accuracy) require_positive("options.model_accuracy", *options.model_accuracy);
   if (options.loss_scale) require_positive("options.loss_scale", *options.loss_scale);
   require_non_negative("options.max_distance", options.max_distance);
   require_share("options.keep", options.keep);

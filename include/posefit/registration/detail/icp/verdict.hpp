@@ -1,9 +1,10 @@
-// The covariance and the verdict of a local method.
+// The verdict of a local method.
 #pragma once
 
 #include <string>
 
 #include "posefit/registration/detail/free_motions.hpp"
+#include "posefit/registration/detail/icp/error_bar.hpp"
 #include "posefit/registration/icp/loop.hpp"
 #include "posefit/registration/icp/matching.hpp"
 #include "posefit/registration/icp/updates.hpp"
@@ -48,17 +49,6 @@ inline std::vector<MotionMode> release_free_motions(IcpState& state, double sigm
   return find_free_modes(touches, state.pose, state.initial_pose());
 }
 
-/// Each point counts once, and only across the surface: along it, a match follows the point.
-inline Matrix6d local_covariance(const IcpState& state, double sigma) {
-  const NormalEquations<6> equations = plane_equations(state);
-  Matrix6d information = steadied(equations.hessian, state.radius()) / square(sigma);
-  add_diagonal(information, 1, 1 / square(state.radius()));
-  const Cholesky<6> factor(information);
-  // A method that ends short of the least-squares pose is that much further from the truth.
-  const Vector6d shortfall = factor.solve(equations.gradient / square(sigma));
-  return factor.inverse() + shortfall * shortfall.transpose();
-}
-
 inline bool do_normals_oppose(const IcpState& state) {
   if (state.normal_weight == 0 || !state.are_normals_oriented()) return false;
   double balance = 0;
@@ -72,7 +62,7 @@ inline bool do_normals_oppose(const IcpState& state) {
 
 inline Verdict judge_local(const IcpState& state, Status ending, const IcpResult& result,
                            double sigma, double degrees_of_freedom) {
-  const std::optional<double>& noise = state.options.noise;
+  const std::optional<double> noise = whole_noise(state.options);
   if (ending == Status::not_converged) {
     return {ending, "The pose was still moving after " + counted(state.iteration, "iteration") +
                         ". Allow more, or start closer."};
@@ -110,20 +100,26 @@ inline IcpResult conclude_local(IcpState& state, const IcpParts& parts, Status e
 
   IcpResult result;
   result.iterations = state.iteration;
-  result.noise = state.options.noise.value_or(sigma);
+  result.noise = whole_noise(state.options).value_or(sigma);
   const bool has_enough = ending != Status::too_few && kept >= 6;
   const std::vector<MotionMode> free =
       has_enough ? release_free_motions(state, sigma) : std::vector<MotionMode>();
   if (!free.empty()) settle_matches(state, parts);
   result.T_target_source = state.from_source(state.pose);
   result.covariance = {state.pose.translation(),
-                       local_covariance(state, has_enough ? result.noise : state.radius())};
+                       independent_covariance(state, has_enough ? result.noise : state.radius())};
   if (!state.options.noise && has_enough)
     result.covariance.matrix *= widening_for_estimated_noise(6, degrees_of_freedom);
+  const std::vector<Height> heights = heights_of_matches(state);
+  const bool is_exact = sigma < 1e-7 * state.radius() && !state.options.model_accuracy;
+  std::string advice;
+  if (has_enough && free.empty() && !is_exact)
+    advice = set_lasting_errors(state, heights, sigma, result);
   result.free_motions = add_free_motions(free, state.radius(), result.covariance);
   for (const std::size_t point : state.point_of_row) {
     if (state.matches[point].weight < 0.05) result.outliers.push_back(result.residuals.size());
     result.residuals.push_back(state.matches[point].distance);
+    result.signed_residuals.push_back(heights[point].value);
   }
   if (!has_enough) {
     result.message = "A pose needs 6 distinct points or more that find a match; this has " +
@@ -133,6 +129,7 @@ inline IcpResult conclude_local(IcpState& state, const IcpParts& parts, Status e
   }
   result.rms = state.rms_and_weight().first;
   static_cast<Verdict&>(result) = judge_local(state, ending, result, sigma, degrees_of_freedom);
+  if (result.ok()) result.message += advice;
   if (result.status != Status::degenerate) result.free_motions.clear();
   return result;
 }
