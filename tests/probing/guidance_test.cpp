@@ -30,7 +30,8 @@ TEST(Trust, TheRegionAndTheRadiusHoldTheTruth) {
     EXPECT_GE(counts[0], 196);
     EXPECT_NEAR(counts[1], 188, 10);
     EXPECT_NEAR(counts[2], 190, 9);
-    EXPECT_NEAR(std::sqrt(predicted_squares / squares), 1.05, 0.15);
+    // It allows for lasting errors, which this simulator lacks.
+    EXPECT_NEAR(std::sqrt(predicted_squares / squares), 1.15, 0.15);
   }
 }
 
@@ -112,9 +113,16 @@ TEST(Region, DecidesBetweenSymmetricPosesAndHoldsTheProbes) {
 TEST(ProbePlanner, PlannedPointsBeatRandomOnesMostOfAllAtTheTarget) {
   const Points target{{45, 45, 0}};
   const auto error_with = [&](const Points& points) {
-    LocateOptions options;
-    options.noise = 0.3;
-    return predicted_error(locate(sim::bunny(), points, options), target[0]).rms;
+    constexpr int kTrials = 60;
+    Random random;
+    double squares = 0;
+    for (int trial = 0; trial < kTrials; ++trial) {
+      Points touched = points;
+      for (Eigen::Vector3d& point : touched) point += random.in_cube(0.5);
+      squares +=
+          (locate(sim::bunny(), touched).T_target_source * target[0] - target[0]).squaredNorm();
+    }
+    return std::sqrt(squares / kTrials);
   };
   const auto planned = [&](PointsView targets) {
     Points points;

@@ -1,5 +1,6 @@
 // Where to touch. A touch at a site measures one number of the pose, jᵀ·(ω, τ), so it lowers the
 // mean squared error at the targets by jᵀΣMΣj / (σ² + jᵀΣj), where M is the targets' mean of JᵀJ.
+// Where errors last, only the part of j and of σ that the nearest touch does not predict is new.
 #pragma once
 
 #include <algorithm>
@@ -80,16 +81,17 @@ class ProbePlanner {
     if (is_lost) {
       site = sequence_[touched.size() % sequence_.size()];
     } else {
-      const std::size_t recent = std::min<std::size_t>(touched.size(), 256);
-      const Points taken = transformed(result.T_target_source,
-                                       {touched.data() + 3 * (touched.size() - recent), recent});
+      Points taken;
+      for (std::size_t i = 0; i < touched.size(); i += 1 + touched.size() / kMostTaken)
+        taken.push_back(result.T_target_source * touched[i]);
       const Matrix6d covariance = result.covariance.about(pivot_).matrix;
       double doubt = 0;
       for (const Alternative& rival : result.alternatives) doubt += rival.probability;
       // A covariance says what to measure only if its pose is likely to be the right one.
       const std::vector<double> gain =
-          doubt > 0.3 ? blind_gains(touched.size())
-                      : gains(covariance, std::max(result.noise, 1e-7 * size_));
+          doubt > 0.3
+              ? blind_gains(touched.size())
+              : gains(covariance, std::max(result.noise, 1e-7 * size_), predictions(result, taken));
       site = result.alternatives.empty() ? best_of(gain, taken, 1).front()
                                          : most_telling(result, gain, taken);
     }
@@ -101,6 +103,13 @@ class ProbePlanner {
 
  private:
   static constexpr std::size_t kSequenceLength = 24;
+  static constexpr std::size_t kMostTaken = 256;  // Enough to show where a long tracing went.
+
+  /// What the nearest touch says of a site's residual.
+  struct Prediction {
+    double correlation;
+    Vector6d jacobian;  ///< Of that touch.
+  };
 
   Probe probe_at(std::size_t site) const { return {sites_[site].point, -sites_[site].outward}; }
 
@@ -120,14 +129,39 @@ class ProbePlanner {
     return information;
   }
 
-  std::vector<double> gains(const Matrix6d& covariance, double sigma) const {
+  /// One for each site, or none if the errors are independent.
+  std::vector<Prediction> predictions(const Registration& result, const Points& taken) const {
+    if (!(result.lasting_noise > 0 && result.lasting_length > 0) || taken.empty()) return {};
+    const double share =
+        detail::square(result.lasting_noise / std::max(result.noise, 1.01 * result.lasting_noise));
+    const PointIndex index(taken);
+    Points normals;
+    for (const Eigen::Vector3d& point : taken)
+      normals.push_back(model_.surface().closest(point).normal);
+    std::vector<Prediction> all;
+    for (const detail::Site& site : sites_) {
+      const auto [row, squared_distance] = *index.nearest(site.point);
+      const double kernel = std::exp(-std::sqrt(squared_distance) / result.lasting_length);
+      all.push_back({share * kernel * site.outward.dot(normals[row]),
+                     detail::plane_jacobian(taken[row] - pivot_, normals[row])});
+    }
+    return all;
+  }
+
+  std::vector<double> gains(const Matrix6d& covariance, double sigma,
+                            const std::vector<Prediction>& predicted = {}) const {
     const Matrix6d half = covariance.lazyProduct(importance_);
     const Matrix6d lowered = half.lazyProduct(covariance);
     std::vector<double> gain;
     gain.reserve(sites_.size());
-    for (const Vector6d& j : jacobians_) {
-      gain.push_back(j.dot(lowered.lazyProduct(j)) /
-                     (sigma * sigma + j.dot(covariance.lazyProduct(j))));
+    for (std::size_t i = 0; i < sites_.size(); ++i) {
+      Vector6d j = jacobians_[i];
+      double variance = sigma * sigma;
+      if (!predicted.empty()) {
+        j -= predicted[i].correlation * predicted[i].jacobian;
+        variance *= 1 - detail::square(predicted[i].correlation);
+      }
+      gain.push_back(j.dot(lowered.lazyProduct(j)) / (variance + j.dot(covariance.lazyProduct(j))));
     }
     return gain;
   }
