@@ -16,7 +16,8 @@ enum ExitStatus { kAllOk = 0, kNotOk = 1, kBadInput = 2 };
 struct Argument {
   /// Where the value goes; `bool` makes a flag.
   using Target = std::variant<bool*, int*, std::uint64_t*, double*, std::optional<double>*,
-                              std::optional<int>*, std::string*, std::vector<std::string>*>;
+                              std::optional<int>*, std::string*, std::vector<std::string>*,
+                              std::pair<std::string, std::string>*>;
 
   std::string name;  ///< "--noise", or "MODEL" for a required positional argument.
   std::string value_name;

@@ -136,9 +136,9 @@ GeometryFile SharedOptions::load_targets(const std::string& unit) const {
   return file;
 }
 
-GeometryFile SharedOptions::load_source(const std::string& path,
-                                        const std::string& target_unit) const {
-  GeometryFile file = load(path, reading);
+GeometryFile SharedOptions::load_source(const std::string& path, const std::string& target_unit,
+                                        const std::optional<ReadOptions>& options) const {
+  GeometryFile file = load(path, options.value_or(reading));
   if (source_scale) {
     for (Eigen::Vector3d& point : file.mesh.vertices) point *= *source_scale;
     file.unit = target_unit;
@@ -146,6 +146,15 @@ GeometryFile SharedOptions::load_source(const std::string& path,
     require_unit(path, file.unit, target_unit, "; convert it with --source-scale");
   }
   return file;
+}
+
+PointPairs SharedOptions::load_pairs(const std::string& target_path, const std::string& source_path,
+                                     const ReadOptions& options, bool is_scale_free) const {
+  const GeometryFile target = load(target_path, options);
+  const GeometryFile source = load_source(source_path, is_scale_free ? "" : target.unit, options);
+  PointPairs pairs = blaming(source_path, [&] { return pair_points(target, source, target_path); });
+  if (!pairs.warning.empty()) print_warning(pairs.warning);
+  return pairs;
 }
 
 void SharedOptions::print_result(Json object, const std::string& summary, double seconds) const {

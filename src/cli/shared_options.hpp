@@ -6,6 +6,7 @@
 #include "cli/inputs.hpp"
 #include "posefit/io/common_space.hpp"
 #include "posefit/io/json.hpp"
+#include "posefit/io/pairs.hpp"
 #include "posefit/names.hpp"
 
 namespace posefit::cli {
@@ -35,7 +36,12 @@ struct SharedOptions {
   GeometryFile load_targets(const std::string& unit) const;
 
   /// Reads a source, scaled by --source-scale. It must not state another unit than the target's.
-  GeometryFile load_source(const std::string& path, const std::string& target_unit) const;
+  GeometryFile load_source(const std::string& path, const std::string& target_unit,
+                           const std::optional<ReadOptions>& options = {}) const;
+  /// Reads two files and pairs their points. With a free scale, their units may differ.
+  PointPairs load_pairs(const std::string& target_path, const std::string& source_path,
+                        const ReadOptions& options, bool is_scale_free) const;
+
   /// Adds the result's space to its object, and gives its line of a summary, if there is one.
   Json with_space(Json object) const;
   std::string space_summary() const;

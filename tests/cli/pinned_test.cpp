@@ -157,6 +157,26 @@ std::vector<Pinned> pinned_commands() {
        "format:t points:n triangles:n normals:f dropped:n min:l max:l space:t"}};
 }
 
+/// What later releases have added to those commands.
+Pinned with_additions(Pinned pinned) {
+  const std::string landmarks = "data/landmarks_model.csv data/landmarks_touched.csv";
+  const std::string lasting =
+      "data/bunny.ply --model-accuracy 0.2 --landmark-noise 1 --landmarks " + landmarks;
+  const std::string lasting_keys =
+      "standoff:n lasting_noise:n lasting_length:n signed_residuals:l landmark_residuals:l "
+      "landmark_outliers:l";
+  const std::vector<Pinned> additions{
+      {"locate", {lasting + " data/bunny_probes.csv"}, lasting_keys},
+      {"probe", {lasting + " < data/bunny_probes.csv"}, lasting_keys},
+      {"fit", {landmarks + " --report @/r.html"}, ""}};
+  for (const Pinned& added : additions) {
+    if (added.command != pinned.command) continue;
+    pinned.runs.insert(pinned.runs.end(), added.runs.begin(), added.runs.end());
+    pinned.keys += " " + added.keys;
+  }
+  return pinned;
+}
+
 void write_inputs(const sim::Scratch& scratch) {
   scratch.write("line.csv", "# SPACE=LPS\n0,0,0\n1,1,1\n2,2,2\n4,4,4\n");
   scratch.write("k.txt", "800 0 500\n0 800 400\n0 0 1\n");
@@ -173,7 +193,7 @@ INSTANTIATE_TEST_SUITE_P(Each, PinnedCommand,
                          testing::Range(std::size_t{0}, pinned_commands().size()));
 
 TEST_P(PinnedCommand, TakesItsFlagsAndGivesItsKeysAndAllAreDocumented) {
-  const Pinned pinned = pinned_commands()[GetParam()];
+  const Pinned pinned = with_additions(pinned_commands()[GetParam()]);
   SCOPED_TRACE(pinned.command);
   const sim::Scratch scratch;
   write_inputs(scratch);

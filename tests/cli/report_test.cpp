@@ -26,6 +26,21 @@ TEST(Report, DrawsTurnsAndKeepsNamesAsText) {
   EXPECT_EQ(page["scripts"], 2);
 }
 
+TEST(Report, ShowsThePairsOfAFit) {
+  SKIP_WITHOUT_CHROMIUM();
+  const sim::Scratch scratch;
+  sim::run_program(
+      "fit data/landmarks_model.csv data/landmarks_touched.csv --targets data/bunny_targets.csv "
+      "--report " +
+      scratch.path("r.html"));
+  const nlohmann::json page = sim::inspect_report(scratch.path("r.html"));
+  EXPECT_GT(page["drawn"], 300);
+  EXPECT_EQ(page["layers"].size(), 3U);
+  EXPECT_EQ(page["errors"], 0);
+  for (const char* part : {"max_z", "Predicted error"})
+    EXPECT_TRUE(sim::contains(page["text"], part));
+}
+
 TEST(Report, ShowsRivalPoses) {
   SKIP_WITHOUT_CHROMIUM();
   const sim::Scratch scratch;

@@ -10,11 +10,19 @@
 namespace posefit {
 
 [[nodiscard]] inline Json to_json(const Registration& result, const Records& rows = {}) {
-  return detail::estimate_json(result, "T_target_source", result.T_target_source, rows);
+  Json json = detail::estimate_json(result, "T_target_source", result.T_target_source, rows);
+  json.set("standoff", result.standoff)
+      .set("lasting_noise", result.lasting_noise)
+      .set("lasting_length", result.lasting_length);
+  json.set("signed_residuals", result.signed_residuals.empty()
+                                   ? Json::array()
+                                   : detail::by_file_row(result.signed_residuals, rows));
+  return json.set("landmark_residuals", result.landmark_residuals)
+      .set("landmark_outliers", result.landmark_outliers);
 }
 
 [[nodiscard]] inline Json to_json(const Fit& result, const Records& rows = {}) {
-  Json json = to_json(static_cast<const Registration&>(result), rows);
+  Json json = detail::estimate_json(result, "T_target_source", result.T_target_source, rows);
   return json.set("scale", result.scale).set("scale_sigma", result.scale_sigma);
 }
 

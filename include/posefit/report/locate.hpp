@@ -39,6 +39,7 @@ namespace posefit {
   page.value_name = "Predicted error, 95% radius" + (unit.empty() ? "" : " (" + unit + ")");
   page.tables = {detail::pose_table("T_target_source", result.T_target_source)};
   detail::add_rivals(result, touched, page);
+  detail::add_landmarks(result, options.landmarks, page);
   detail::add_probes(result, touched, options.rows, page);
   detail::add_errors(guidance, options.targets, page);
 

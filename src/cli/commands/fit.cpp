@@ -1,7 +1,7 @@
+#include "posefit/report/fit.hpp"
 #include "cli/present.hpp"
 #include "cli/shared_options.hpp"
 #include "posefit/filters/fit_by.hpp"
-#include "posefit/io/pairs.hpp"
 #include "posefit/report/json.hpp"
 
 namespace posefit::cli {
@@ -12,15 +12,6 @@ struct FitCommand : SharedOptions {
   std::string source_path;
   std::string method = "kabsch";
   FitOptions settings;
-
-  PointPairs load_pairs() const {
-    const GeometryFile target = load(target_path, reading);
-    const GeometryFile source = load_source(source_path, settings.scale ? "" : target.unit);
-    PointPairs pairs =
-        blaming(source_path, [&] { return pair_points(target, source, target_path); });
-    if (!pairs.warning.empty()) print_warning(pairs.warning);
-    return pairs;
-  }
 
   Fit solve(const PointPairs& pairs) const {
     FitOptions options = settings;
@@ -50,14 +41,19 @@ struct FitCommand : SharedOptions {
     check({target_path, source_path});
     if (settings.threshold && !settings.robust) refuse("--threshold", "needs --robust");
     require_positive("--threshold", settings.threshold);
-    const PointPairs pairs = load_pairs();
+    const PointPairs pairs = load_pairs(target_path, source_path, reading, settings.scale);
     const GeometryFile places = load_targets(pairs.unit);
     const Stopwatch stopwatch;
     const Fit result = solve(pairs);
     const double seconds = stopwatch.seconds();
-    const Json errors = to_json(target_errors(result, places.mesh.vertices), places);
-    print_result(with_space(to_json(result, pairs)).set("targets", errors),
+    const std::vector<TargetError> errors = target_errors(result, places.mesh.vertices);
+    print_result(with_space(to_json(result, pairs)).set("targets", to_json(errors, places)),
                  summary(result, pairs, places), seconds);
+    if (!report.empty()) {
+      const std::string title = file_name(source_path) + " on " + file_name(target_path);
+      write_file(report,
+                 html_report(result, pairs.target, pairs.source, errors, {title, pairs, places}));
+    }
     if (result.status == Status::too_few) return kNotOk;
     if (settings.scale && !output.empty()) {
       print_warning(output + " holds the rigid pose only; scale the source by " +
@@ -86,7 +82,7 @@ Command fit_command() {
                    &self->settings.threshold},
                   {"--scale", "", "Fits a scale too", &self->settings.scale}},
                  {"--noise", "--targets", "--columns", "--source-scale", "--assume-space", "--seed",
-                  "--threads", "--output", "--json"}),
+                  "--threads", "--output", "--report", "--json"}),
       [self] { return self->run(); }};
 }
 

@@ -48,11 +48,12 @@ struct LocalMethods {
   }
 
   /// The chosen method, ready to run against the surface. It is empty for the global search.
-  LocalSolver prepare(const Surface& surface, const SharedOptions& shared, const Pose& init) const {
+  LocalSolver prepare(const Surface& surface, const TouchOptions& shared, const Pose& init) const {
     if (method == "global") return {};
     IcpOptions options;
     options.init = init;
     options.noise = shared.noise;
+    options.model_accuracy = shared.model_accuracy;
     options.max_distance = max_distance.value_or(options.max_distance);
     options.keep = keep.value_or(options.keep);
     if (!loss.empty()) options.loss = from_string<Loss::Kind>(loss);
@@ -98,6 +99,8 @@ struct LocateCommand : TouchOptions {
              "hold one result, so they take one file of points");
     }
     local.check();
+    if (!landmark_paths.first.empty() && local.method != "global")
+      refuse("--landmarks", "need the global search");
     const TouchSession session(*this);
     std::optional<LocateOptions> settings;
     LocalSolver local_solver;
@@ -107,7 +110,7 @@ struct LocateCommand : TouchOptions {
         const GeometryFile source = load_source(path, session.unit);
         // An ITK guess is read in the run's space, which only the points may have stated.
         if (!settings) {
-          settings = locate_options();
+          settings = locate_options(session.landmarks);
           local_solver = local.prepare(session.model.surface(), *this,
                                        settings->init.value_or(Pose::Identity()));
         }

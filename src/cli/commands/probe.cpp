@@ -17,7 +17,9 @@ bool is_undo(const std::string& line) {
 class LiveProbing {
  public:
   explicit LiveProbing(const TouchOptions& options)
-      : options_(options), session_(options), live_(session_.model, options.locate_options()) {}
+      : options_(options),
+        session_(options),
+        live_(session_.model, options.locate_options(session_.landmarks)) {}
 
   /// Answers a line that changes the points. It throws for a bad one, and then changes nothing.
   void take(const std::string& line, LineReader& reader) {
@@ -44,7 +46,8 @@ class LiveProbing {
   ExitStatus finish() const {
     const Guidance answer = advise();
     if (!options_.json)
-      print("\n" + registration_summary(answer.result, source()) + options_.space_summary());
+      print("\n" + registration_summary(answer.result, source()) + options_.space_summary() +
+            (answer.has_pose() ? session_.errors_summary(answer.result) : ""));
     session_.save(answer, source(), "Probes");
     return exit_status(answer.result);
   }

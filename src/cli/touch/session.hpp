@@ -12,6 +12,9 @@ struct TouchOptions : SharedOptions {
   ModelArguments model;
   std::string range;
   std::optional<double> tolerance;
+  std::optional<double> model_accuracy;
+  std::pair<std::string, std::string> landmark_paths;
+  std::optional<double> landmark_noise;
 
   /// A command's own arguments, with all of these.
   std::vector<Argument> arguments(std::vector<Argument> own) {
@@ -20,6 +23,15 @@ struct TouchOptions : SharedOptions {
         {"--tolerance", "D",
          "The largest error to accept at the targets, or else on the surface; says when to stop",
          &tolerance});
+    own.push_back({"--model-accuracy", "SIGMA",
+                   "The least size per axis of errors that last, such as a CT model's; --noise "
+                   "then leaves them out",
+                   &model_accuracy});
+    own.push_back({"--landmarks", "TARGET_FILE SOURCE_FILE",
+                   "Known points of the model, and where they were touched; paired as by fit",
+                   &landmark_paths});
+    own.push_back({"--landmark-noise", "SIGMA",
+                   "Per axis (default: about 2% of the model's radius)", &landmark_noise});
     return with(model.with(std::move(own)),
                 {"--init", "--noise", "--targets", "--columns", "--source-scale", "--assume-space",
                  "--seed", "--threads", "--output", "--aligned", "--report", "--json"});
@@ -27,13 +39,30 @@ struct TouchOptions : SharedOptions {
 
   /// `inputs` are the files that it reads besides those named here.
   void check_with(std::vector<std::string> inputs) const {
-    inputs.insert(inputs.end(), {model.path, model.region});
+    inputs.insert(inputs.end(),
+                  {model.path, model.region, landmark_paths.first, landmark_paths.second});
     check(inputs);
     require_positive("--tolerance", tolerance);
+    require_positive("--model-accuracy", model_accuracy);
+    require_positive("--landmark-noise", landmark_noise);
+    if (landmark_noise && landmark_paths.first.empty())
+      refuse("--landmark-noise", "needs --landmarks");
   }
 
-  LocateOptions locate_options() const {
-    LocateOptions options{noise, initial_pose(), {}, seed, threads};
+  /// `unit` is the model's. --columns is for the touched points alone.
+  Landmarks load_landmarks(const std::string& unit) const {
+    const auto& [target_path, source_path] = landmark_paths;
+    if (target_path.empty()) return {};
+    const PointPairs pairs = load_pairs(target_path, source_path, {}, false);
+    require_unit(target_path, pairs.unit, unit);
+    Landmarks landmarks = pairs.landmarks();
+    if (landmarks.target.empty()) throw FileError(source_path, 0, "it has no landmark to pair");
+    return landmarks;
+  }
+
+  LocateOptions locate_options(const Landmarks& landmarks) const {
+    LocateOptions options{noise,   initial_pose(), {},        seed,
+                          threads, model_accuracy, landmarks, landmark_noise};
     if (range.empty()) return options;
     if (init.empty()) refuse("--range", "needs --init");
     const std::vector<double> numbers = comma_separated_numbers(range);
@@ -50,12 +79,14 @@ struct TouchSession {
   std::string unit;  ///< The model's.
   Model model;
   GeometryFile targets;
+  Landmarks landmarks;
   ProbeGuide guide;
 
   explicit TouchSession(const TouchOptions& given)
       : options(given),
         model(given.model.load(given, unit)),
         targets(given.load_targets(unit)),
+        landmarks(given.load_landmarks(unit)),
         guide(blaming(given.targets, [&] {
           return ProbeGuide(model, {targets.mesh.vertices, given.tolerance});
         })) {}
@@ -67,10 +98,28 @@ struct TouchSession {
   std::string summary(const Guidance& guidance, const Records& source) const {
     std::string text = registration_summary(guidance.result, source) + options.space_summary();
     if (guidance.has_pose()) {
+      text += errors_summary(guidance.result);
       text += summary_line("Surface error", error_text(guidance.surface_error) + " at its worst");
       text += targets_summary(guidance.targets, targets);
     }
     return text + advice(guidance);
+  }
+
+  std::string errors_summary(const Registration& result) const {
+    std::string text = summary_line(
+        "Noise", short_text(result.noise, 2) + " per axis" +
+                     (result.lasting_noise > 0
+                          ? "; neighbours share " + short_text(result.lasting_noise, 2) +
+                                ", over about " + short_text(result.lasting_length, 2)
+                          : ""));
+    // Less than this is lost in the noise of a few points.
+    if (std::abs(result.standoff) > result.noise / 4)
+      text += summary_line("Stand-off", short_text(std::abs(result.standoff), 2) +
+                                            (result.standoff > 0 ? " outside" : " inside") +
+                                            " the model");
+    return text + summary_list("Landmarks", result.landmark_residuals.size(), [&](std::size_t i) {
+             return landmarks.labels[i] + ": " + short_text(result.landmark_residuals[i], 2);
+           });
   }
 
   /// The lines on the tolerance and the next probe.
@@ -96,8 +145,8 @@ struct TouchSession {
   void save(const Guidance& guidance, const GeometryFile& source, const std::string& name) const {
     if (!options.report.empty()) {
       const std::string title = file_name(name) + " on " + file_name(options.model.path);
-      write_file(options.report,
-                 html_report(guidance, model, source.mesh.vertices, {title, source, targets}));
+      write_file(options.report, html_report(guidance, model, source.mesh.vertices,
+                                             {title, source, targets, landmarks}));
     }
     if (guidance.result.status == Status::too_few) return;
     options.save(guidance.result, guidance.result.T_target_source, "T_target_source");

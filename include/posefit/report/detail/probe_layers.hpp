@@ -30,27 +30,46 @@ inline Layer model_layer(const Model& model, const Guidance& guidance) {
   return layer;
 }
 
-/// Adds the probes and strays to the view, and their residuals to the tables.
+/// Adds the probes and strays to the view, and their residuals to the tables. A probe's colour is
+/// its signed residual less the stand-off, so that a wrong part of the model shows as a patch.
 inline void add_probes(const Registration& result, PointsView touched, const Records& rows,
                        Report& report) {
-  Layer probes{Layer::Kind::marks, "Probes", "#1d2430", {}};
+  std::vector<Layer> probes;
+  for (const char* colour : {"#1e3a8a", "#60a5fa", "#f8fafc", "#f9a8d4", "#9d174d"})
+    probes.push_back({Layer::Kind::marks, "Probes", colour, {}});
+  const auto height = [&](std::size_t i) {
+    return result.signed_residuals.empty() ? result.residuals[i] : result.signed_residuals[i];
+  };
+  const double step = std::max(result.noise, 1e-300);
+  const auto layer_of = [&](std::size_t i) -> Layer& {
+    return probes[static_cast<std::size_t>(
+        2.5 + std::clamp((height(i) - result.standoff) / step, -2.0, 2.0))];
+  };
   Layer strays{Layer::Kind::marks, "Strays", "#dc2626", {}};
   const std::size_t stride = 1 + touched.size() / kMostListed;
   PageTable table{stride == 1 ? "Residuals" : "Residuals of one row in " + std::to_string(stride),
-                  {"Point", "Distance", ""}};
+                  {"Point", "Signed distance", ""}};
   std::vector<std::pair<double, std::size_t>> worst_first;
   for (std::size_t i = 0; i < touched.size(); i += stride)
     worst_first.emplace_back(-result.residuals[i], i);
   std::sort(worst_first.begin(), worst_first.end());
   for (const auto& [negated, i] : worst_first) {
     const bool is_stray = std::binary_search(result.outliers.begin(), result.outliers.end(), i);
-    (is_stray ? strays : probes).points.push_back(result.T_target_source * touched[i]);
+    (is_stray ? strays : layer_of(i)).points.push_back(result.T_target_source * touched[i]);
     if (is_stray && result.outliers.size() <= 10) strays.labels.push_back(rows.name_of(i));
     if (is_stray) table.marked.push_back(table.rows.size());
-    table.rows.push_back(
-        {rows.name_of(i), short_text(result.residuals[i]), is_stray ? "stray" : ""});
+    table.rows.push_back({rows.name_of(i), short_text(height(i)), is_stray ? "stray" : ""});
   }
-  report.layers.insert(report.layers.end(), {probes, strays});
+  report.layers.insert(report.layers.end(), probes.begin(), probes.end());
+  report.layers.push_back(strays);
+  report.tables.push_back(
+      {"Errors of the points",
+       {},
+       {{"Noise per axis", short_text(result.noise, 2)},
+        {"Of that, shared by neighbours", short_text(result.lasting_noise, 2)},
+        {"Stand-off", short_text(result.standoff, 2)},
+        {"Blue probes lie further in, pink ones further out, by over", short_text(0.5 * step, 2)},
+        {"Dark ones by over", short_text(1.5 * step, 2)}}});
   report.tables.push_back(table);
 }
 
@@ -69,6 +88,24 @@ inline void add_rivals(const Registration& result, PointsView touched, Report& r
     report.layers.push_back(
         {Layer::Kind::marks, name, kColours[k], transformed(pose, shown), {}, k >= 2});
   }
+  report.tables.push_back(table);
+}
+
+inline void add_landmarks(const Registration& result, const Landmarks& landmarks, Report& report) {
+  PageTable table{"Landmarks", {"Landmark", "Distance"}, {}, result.landmark_outliers};
+  Layer places{Layer::Kind::marks, "Landmarks", "#b45309", {}};
+  Layer misses{Layer::Kind::lines, "Landmarks", "#b45309", {}};
+  for (std::size_t i = 0; i < result.landmark_residuals.size(); ++i) {
+    const std::string name =
+        i < landmarks.labels.size() ? landmarks.labels[i] : "row " + std::to_string(i);
+    table.rows.push_back({name, short_text(result.landmark_residuals[i])});
+    if (i >= std::min(landmarks.target.size(), landmarks.source.size())) continue;
+    places.points.push_back(landmarks.target[i]);
+    places.labels.push_back(name);
+    misses.points.insert(misses.points.end(),
+                         {landmarks.target[i], result.T_target_source * landmarks.source[i]});
+  }
+  report.layers.insert(report.layers.end(), {misses, places});
   report.tables.push_back(table);
 }
 
