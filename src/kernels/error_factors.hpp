@@ -29,7 +29,8 @@ struct SiteArrays {
 };
 
 /// Gives L, with its diagonal inverted.
-void factor_errors(const SiteArrays& sites, const ErrorLanes& lanes, std::vector<ChainValues>& lower);
+void factor_errors(const SiteArrays& sites, const ErrorLanes& lanes,
+                   std::vector<ChainValues>& lower);
 
 inline constexpr std::size_t kColumns = 8;
 
@@ -39,7 +40,7 @@ struct WhitenedSums {
 };
 
 /// X has a row for each site.
-void whiten(const std::vector<ChainValues>& lower, const std::vector<std::array<float, kColumns>>& rows,
-            WhitenedSums& sums);
+void whiten(const std::vector<ChainValues>& lower,
+            const std::vector<std::array<float, kColumns>>& rows, WhitenedSums& sums);
 
 }  // namespace posefit_kernels

@@ -119,7 +119,8 @@ struct Product {
 }  // namespace
 
 /// Leaves each site's residual in `innovations`, and multiplies in the densities of the normals.
-HWY_INLINE void measure_sites(LocalGrids& grids, const ChainStates& states, const ChainStates& further, std::size_t first, Product& product) {
+HWY_INLINE void measure_sites(LocalGrids& grids, const ChainStates& states,
+                              const ChainStates& further, std::size_t first, Product& product) {
   const auto row = [&](std::size_t i) HWY_ATTR { return hn::Load(kF, &states[i][first]); };
   const V3 turn{row(0), row(1), row(2)};
   const V3 shift{row(3), row(4), row(5)};
@@ -138,27 +139,32 @@ HWY_INLINE void measure_sites(LocalGrids& grids, const ChainStates& states, cons
       sum = sum + distance_of(planes.plane) + dot(direction_of(planes.plane), rest);
       if (grids.normals.empty()) continue;
       const float* measured = &grids.normals[3 * probe];
-      product.times(normal_density(grids, measured, change_of(measured, turn, gain), planes.normal));
+      product.times(
+          normal_density(grids, measured, change_of(measured, turn, gain), planes.normal));
     }
     V residual = hn::MulAdd(sum, all(1 / count), all(site.offset - kSignedOffset));
-    for (std::size_t k = 0; has_groups && k < 6; ++k) residual = hn::MulAdd(all(site.slope[k]), row(k), residual);
-    for (std::size_t k = 0; k < 6; ++k) residual = hn::MulAdd(all(site.jacobian[k]), hn::Load(kF, &further[k][first]), residual);
+    for (std::size_t k = 0; has_groups && k < 6; ++k)
+      residual = hn::MulAdd(all(site.slope[k]), row(k), residual);
+    for (std::size_t k = 0; k < 6; ++k)
+      residual = hn::MulAdd(all(site.jacobian[k]), hn::Load(kF, &further[k][first]), residual);
     hn::Store(residual, kF, &grids.innovations[i][first]);
   }
 }
 
-void log_likelihood(LocalGrids& grids, const ChainStates& states, const ChainStates& further, ChainValues& result) {
+void log_likelihood(LocalGrids& grids, const ChainStates& states, const ChainStates& further,
+                    ChainValues& result) {
   constexpr std::size_t kVectors = kChains / kLanes;
-  const auto part_of = [](const ChainValues& values, std::size_t part) HWY_ATTR {
-    return hn::Load(kF, &values[part * kLanes]);
-  };
+  const auto part_of = [](const ChainValues& values, std::size_t part)
+                           HWY_ATTR { return hn::Load(kF, &values[part * kLanes]); };
   // The braces spare GCC a default constructor, which it cannot compile for NEON.
   Product products[kVectors]{};
   V inverse_sigmas[kVectors];
   for (std::size_t part = 0; part < kVectors; ++part) {
-    inverse_sigmas[part] = hn::Exp(kF, hn::Neg(hn::Min(hn::Max(part_of(states[6], part), all(-20)), all(20))));
+    inverse_sigmas[part] =
+        hn::Exp(kF, hn::Neg(hn::Min(hn::Max(part_of(states[6], part), all(-20)), all(20))));
     products[part] = {all(1), hn::Zero(kI)};
-    products[part].times(all(1) / hn::MulAdd(all(grids.sigma_prior.knee), inverse_sigmas[part], all(1)));
+    products[part].times(all(1) /
+                         hn::MulAdd(all(grids.sigma_prior.knee), inverse_sigmas[part], all(1)));
     measure_sites(grids, states, further, part * kLanes, products[part]);
   }
 
@@ -167,16 +173,19 @@ void log_likelihood(LocalGrids& grids, const ChainStates& states, const ChainSta
   for (std::size_t i = 0; i < grids.sites.size(); ++i) {
     const ChainValues* row = &grids.lower[i * (i + 1) / 2];
     V misses[kVectors];
-    for (std::size_t part = 0; part < kVectors; ++part) misses[part] = part_of(grids.innovations[i], part);
+    for (std::size_t part = 0; part < kVectors; ++part)
+      misses[part] = part_of(grids.innovations[i], part);
     for (std::size_t k = 0; k < i; ++k) {
       for (std::size_t part = 0; part < kVectors; ++part)
-        misses[part] = hn::NegMulAdd(part_of(row[k], part), part_of(grids.innovations[k], part), misses[part]);
+        misses[part] =
+            hn::NegMulAdd(part_of(row[k], part), part_of(grids.innovations[k], part), misses[part]);
     }
     for (std::size_t part = 0; part < kVectors; ++part) {
       const V miss = misses[part];
       const V precision = part_of(row[i], part) * inverse_sigmas[part];
       const V inlier = bell_of(miss * precision) * all(0.39894228F) * precision;
-      const V density = inlier + stray_peak / hn::MulAdd(miss, miss, all(grids.stray_scale * grids.stray_scale));
+      const V density =
+          inlier + stray_peak / hn::MulAdd(miss, miss, all(grids.stray_scale * grids.stray_scale));
       products[part].times(density);
       hn::Store(inlier * hn::ApproximateReciprocal(density) * miss * part_of(row[i], part), kF,
                 &grids.innovations[i][part * kLanes]);
@@ -185,7 +194,8 @@ void log_likelihood(LocalGrids& grids, const ChainStates& states, const ChainSta
 
   for (std::size_t part = 0; part < kVectors; ++part) {
     const V share = all(grids.sigma_prior.inverse_limit) / inverse_sigmas[part];
-    const V prior = hn::MulSub(all(grids.sigma_prior.tilt), part_of(states[6], part), share * share);
+    const V prior =
+        hn::MulSub(all(grids.sigma_prior.tilt), part_of(states[6], part), share * share);
     hn::Store(products[part].log() + prior, kF, &result[part * kLanes]);
   }
 }
@@ -198,7 +208,8 @@ namespace posefit_kernels {
 
 HWY_EXPORT(log_likelihood);
 
-void local_log_likelihood(LocalGrids& grids, const ChainStates& states, const ChainStates& further, ChainValues& result) {
+void local_log_likelihood(LocalGrids& grids, const ChainStates& states, const ChainStates& further,
+                          ChainValues& result) {
   HWY_DYNAMIC_DISPATCH(log_likelihood)(grids, states, further, result);
 }
 

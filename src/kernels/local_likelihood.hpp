@@ -51,7 +51,7 @@ struct LocalGrids {
   std::vector<LocalCell> slots;  ///< A hash table of 2^kSlotBits for each probe.
 
   std::vector<LocalSite> sites;
-  std::vector<ChainValues> lower;  ///< From `factor_errors`.
+  std::vector<ChainValues> lower;        ///< From `factor_errors`.
   std::vector<ChainValues> innovations;  ///< Room for one for each site.
 
   float stray_odds = 0;    ///< The share of strays over that of inliers.
@@ -67,6 +67,7 @@ struct LocalGrids {
 
 /// The log likelihood of each state, with σ's prior, up to a constant. The probes move by `states`,
 /// and the residuals change linearly with a `further` motion.
-void local_log_likelihood(LocalGrids& grids, const ChainStates& states, const ChainStates& further, ChainValues& result);
+void local_log_likelihood(LocalGrids& grids, const ChainStates& states, const ChainStates& further,
+                          ChainValues& result);
 
 }  // namespace posefit_kernels

@@ -30,8 +30,8 @@ TEST(Trust, TheRegionAndTheRadiusHoldTheTruth) {
     EXPECT_GE(counts[0], 196);
     EXPECT_NEAR(counts[1], 188, 10);
     EXPECT_NEAR(counts[2], 190, 9);
-    // It allows for lasting errors, which this simulator lacks.
-    EXPECT_NEAR(std::sqrt(predicted_squares / squares), 1.15, 0.15);
+    // With the noise unknown it allows for lasting errors, which this simulator lacks.
+    EXPECT_NEAR(std::sqrt(predicted_squares / squares), is_given ? 1.05 : 1.2, 0.15);
   }
 }
 

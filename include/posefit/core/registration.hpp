@@ -29,7 +29,7 @@ struct [[nodiscard]] Registration : Estimate {
   double standoff = 0;        ///< How far outside the surface the points lie as a whole.
   double lasting_noise = 0;   ///< σ per axis of the errors that neighbours share; part of `noise`.
   double lasting_length = 0;  ///< About how far those reach.
-  std::vector<double> signed_residuals = {};  ///< As `residuals`, and negative inside.
+  std::vector<double> signed_residuals = {};    ///< As `residuals`, and negative inside.
   std::vector<double> landmark_residuals = {};  ///< A distance for each landmark.
   std::vector<std::size_t> landmark_outliers = {};
 };

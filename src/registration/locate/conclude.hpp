@@ -60,16 +60,6 @@ inline Touches touches_of(const Problem& problem, const Hypothesis& fit) {
   return touches;
 }
 
-/// The motions that only strays stop. The best fit may lean on a point that the mean lets go of.
-inline std::vector<MotionMode> modes_without_strays(Touches touches, Pose pose,
-                                                    const PointNoise& noise) {
-  for (std::size_t i = 0; i < touches.points.size(); ++i) {
-    if (noise.is_stray(touches.surface.closest(pose * touches.points[i]).distance))
-      touches.weights[i] = 0;
-  }
-  return find_free_modes(touches, pose, std::nullopt);
-}
-
 inline Registration conclude(const Problem& problem, const SearchOutcome& search) {
   std::optional<Linearization> linear;
   if (!problem.is_exact(search.fits.front().noise.sigma()))
@@ -105,13 +95,14 @@ inline Registration conclude(const Problem& problem, const SearchOutcome& search
   if (result.ok()) {
     modes = loose_modes(touches, fit, result.covariance.matrix);
     if (modes.empty() && !result.outliers.empty() && problem.landmarks.size() == 0)
-      modes = modes_without_strays(touches, posterior.mean, noise);
+      modes = modes_without_strays(problem, touches, posterior.mean, result.standoff, noise);
     result.free_motions = add_free_motions(modes, problem.radius(), result.covariance);
     if (!result.free_motions.empty()) {
       verdict = {
           Status::degenerate,
           free_motion_message(result.free_motions) +
-              (result.outliers.empty() ? "" : " A stray that is left out may be such a touch.")};
+              (result.outliers.empty() ? ""
+                                       : " A touch that does may be a stray, so touch it twice.")};
     } else if (linear) {
       result.message += lasting_advice(result, linear->effective_share);
     }

@@ -81,9 +81,11 @@ inline std::string misfit(const Problem& problem, const SearchOutcome& search,
           fit.noise.inlier_probability(contact.distance) * square(contact.distance / sigma);
     const bool is_wider = exceeds_stated_noise(chi_squared, degrees_of_freedom);
     const bool has_strays = count - fit.inliers > 0.5;
+    const double handicap = fit.standoff != 0 ? kLeadForStandoff : 0;
     const bool stands_out =
-        search.lead_over_noisier > (has_strays ? kLeadOverNoisierWithStrays : kLeadOverNoisier) &&
-        std::min(search.lead, kMostCountedLead) + gain_over_cloud(problem, fit) > 1;
+        search.lead_over_noisier >
+            (has_strays ? kLeadOverNoisierWithStrays : kLeadOverNoisier) + handicap &&
+        std::min(search.lead, kMostCountedLead) + gain_over_cloud(problem, fit) > 1 + handicap;
     if (!is_wider && (stands_out || (!has_strays && count < kFewPoints))) return {};
     if (!is_wider && !has_strays) {
       return "The points fit, but at this noise those of another object could as well. Touch more.";

@@ -126,7 +126,8 @@ class PoseSearch {
   void add_landmark_starts(std::size_t candidates) {
     Random random(problem_.options.seed, streams_++);
     const std::vector<FieldPose> seeds = landmark_seeds(problem_, kBlockSeeds / 2, random);
-    if (problem_.landmarks.size() > 2) add_starts(field_.best_distinct(seeds, 2, 2 * cell_, tried_));
+    if (problem_.landmarks.size() > 2)
+      add_starts(field_.best_distinct(seeds, 2, 2 * cell_, tried_));
     add_minima(field_.explore(seeds), candidates);
   }
 
@@ -184,8 +185,7 @@ class PoseSearch {
         found_.empty() ? -std::numeric_limits<double>::infinity() : found_.front().log_evidence;
     for (const Hypothesis& fit : fits) best = std::max(best, fit.log_evidence);
     parallel_for(fits.size(), threads, [&](std::size_t i) {
-      if (fits[i].log_evidence > best - kHopeless || problem_.noise)
-        refiner_.finish(fits[i]);
+      if (fits[i].log_evidence > best - kHopeless || problem_.noise) refiner_.finish(fits[i]);
     });
     tried_.insert(tried_.end(), starts.begin(), starts.end());
     for (Hypothesis& fit : fits) found_.push_back(std::move(fit));
@@ -251,7 +251,9 @@ class PoseSearch {
       const Refiner refiner(problem_, count);
       std::size_t kept = 1;
       while (kept < std::min<std::size_t>(found_.size(), 12) &&
-             found_[kept].log_evidence > found_[0].log_evidence - kHopeless * static_cast<double>(found_[0].contacts.size()) / kLeadPoints)
+             found_[kept].log_evidence >
+                 found_[0].log_evidence -
+                     kHopeless * static_cast<double>(found_[0].contacts.size()) / kLeadPoints)
         ++kept;
       found_.resize(kept);
       parallel_for(kept, problem_.options.threads,

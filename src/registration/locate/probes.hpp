@@ -10,9 +10,9 @@
 
 namespace posefit::detail {
 
-/// The measurements as the search wants them: without repeats or dwells, and ordered so that the first few
-/// stand for them all. Their frame and order depend only on their shape, so the search takes the
-/// same course wherever the source's frame lies.
+/// The measurements as the search wants them: without repeats or dwells, and ordered so that the
+/// first few stand for them all. Their frame and order depend only on their shape, so the search
+/// takes the same course wherever the source's frame lies.
 struct Probes {
   Points points;
   Points normals;                           ///< Unit length, or empty.
@@ -79,7 +79,8 @@ inline Probes prepare_probes(PointsView points, PointsView normals, double diame
     rows[i] = by_radius[i].second;
     offsets[i] = points[rows[i]] - whole.centroid;
   }
-  const std::vector<std::size_t> leaders = dwell_leaders(offsets, std::min(whole.spread(), diameter));
+  const std::vector<std::size_t> leaders =
+      dwell_leaders(offsets, std::min(whole.spread(), diameter));
   std::vector<std::size_t> kept;
   Points kept_offsets;
   for (std::size_t i = 0; i < rows.size(); ++i) {

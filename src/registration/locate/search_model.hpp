@@ -34,7 +34,7 @@ struct SearchModel : ModelInput {
         area(area_of(samples.points)),
         field(surface, box.min(), box.max(), threads),
         closeness(surface, samples.points, samples.normals, moments.spread()),
- sides(surface, samples.points) {}
+        sides(surface, samples.points) {}
 };
 
 }  // namespace posefit::detail

@@ -90,12 +90,14 @@ inline std::vector<FieldPose> anchored_seeds(const Problem& problem, std::size_t
 }
 
 /// Seeds that fit some of the landmarks.
-inline std::vector<FieldPose> landmark_seeds(const Problem& problem, std::size_t count, Random& random) {
+inline std::vector<FieldPose> landmark_seeds(const Problem& problem, std::size_t count,
+                                             Random& random) {
   RotationSpiral spiral(count, random);
   std::vector<FieldPose> seeds(count);
   for (FieldPose& seed : seeds) {
     const Pose pose = problem.landmarks.fit_some(spiral.next(), random);
-    seed = field_pose(Quaterniond(Matrix3d(pose.linear())), problem.model.field.to_cells(pose.translation()));
+    seed = field_pose(Quaterniond(Matrix3d(pose.linear())),
+                      problem.model.field.to_cells(pose.translation()));
   }
   return seeds;
 }

@@ -103,8 +103,12 @@ inline constexpr double kLeadOverNoisier = 3;
 inline constexpr double kLeadOverNoisierWithStrays = 7;
 /// The lead, up to this, and the gain over a shapeless cloud must together pass 1 (the same table).
 inline constexpr double kMostCountedLead = 8;
+/// A stand-off lets another object fit too, so both tests then take this much more.
+inline constexpr double kLeadForStandoff = 4;
 /// In radii, as a standard deviation. A pose that is as loose as the gap to a rival is no answer.
 inline constexpr double kLoosestMotion = kElsewhere;
+inline constexpr double kLoneLeverage =
+    0.9999;                                  // One point alone holds a motion, but for rounding.
 inline constexpr double kFacetSlack = 0.01;  // In radii: how far sliding over facets lifts a probe.
 /// In sizes: from a small patch to points with far strays. Beyond, a unit is suspected.
 inline constexpr std::array kUsualSpread{0.13, 2.5};

@@ -57,6 +57,29 @@ inline std::vector<MotionMode> loose_modes(const Touches& touches, const Placeme
   return loose;
 }
 
+/// The motions that only strays stop, or else a single point, whose residual is then zero whether
+/// it is a stray or not.
+inline std::vector<MotionMode> modes_without_strays(const Problem& problem, Touches touches,
+                                                    Pose pose, double standoff,
+                                                    const PointNoise& noise) {
+  std::vector<Vector6d> jacobians;
+  NormalEquations<6> equations;
+  add_diagonal(equations.hessian, 1e-9 * square(touches.radius), 1e-9);
+  for (std::size_t i = 0; i < touches.points.size(); ++i) {
+    const Height height =
+        problem.model.sides.height(touches.surface.closest(pose * touches.points[i]));
+    if (noise.is_stray(height.value - standoff)) touches.weights[i] = 0;
+    jacobians.push_back(plane_jacobian(pose.linear() * touches.points[i], height.gradient));
+    equations.add(jacobians[i], 0, touches.weights[i]);
+  }
+  const Cholesky<6> factor(equations.hessian);
+  for (std::size_t i = 0; i < jacobians.size(); ++i) {
+    if (touches.weights[i] * factor.solve_lower(jacobians[i]).squaredNorm() > kLoneLeverage)
+      touches.weights[i] = 0;
+  }
+  return find_free_modes(touches, pose, std::nullopt);
+}
+
 inline Verdict judge(const Problem& problem, const SearchOutcome& search, const Cluster& best,
                      const Registration& result) {
   const Hypothesis& fit = best.leader();
