@@ -57,6 +57,18 @@ TEST(Camera, HasNoInverseBeyondTheFoldOfItsLens) {
   EXPECT_TRUE(sim::throws([] { Camera(skewed_matrix().transpose()); }, "must be [fx skew cx"));
 }
 
+TEST(Camera, SeesPastAPoleAndAZeroThatAlmostCancel) {
+  // (1 − 0.2·s)·(1 − s / 0.2501) / (1 − s / 0.25), which is a plain barrel but for r = 0.5.
+  const Camera spiked(skewed_matrix(), {-0.2 - 1 / 0.2501, 0.2 / 0.2501, 0, 0, 0, -4, 0, 0});
+  for (const double radius : {0.1, 0.45, 0.55, 0.9, 1.2}) {
+    const Eigen::Vector3d point(0.6 * radius, -0.8 * radius, 1);
+    EXPECT_LT((spiked.bearing(spiked.project(point).value()).value() - point.normalized()).norm(),
+              1e-8)
+        << radius;
+  }
+  EXPECT_FALSE(spiked.project({1.4, 0, 1}));
+}
+
 TEST(ReadCamera, ReadsEachFormatAndNeverGuessesALens) {
   const sim::Scratch scratch;
   EXPECT_EQ(read_camera(sim::bundled("camera.yml")).distortion()[3], -0.0005);

@@ -82,7 +82,21 @@ class Camera {
 
     const double limit =
         detail::square(std::max(tolerance / std::max(matrix_(0, 0), matrix_(1, 1)), 1e-15));
-    Eigen::Vector2d ideal = plane * std::min(1.0, 0.8 * fold_ / plane.norm());
+    if (!has_spike_)
+      return descend(plane, plane * std::min(1.0, 0.8 * fold_ / plane.norm()), limit);
+    // A spike takes every value, so the search starts on the curve without it, and then beside
+    // that.
+    const double factor = smooth_inverse(plane.norm());
+    for (const double change : {1.0, 0.98, 1.02, 0.95, 1.05, 0.9, 1.1}) {
+      if (auto found = descend(plane, plane * (change * factor), limit)) return found;
+    }
+    return std::nullopt;
+  }
+
+ private:
+  /// Newton's method from an ideal point, until its squared miss in the plane is within the limit.
+  std::optional<Eigen::Vector3d> descend(const Eigen::Vector2d& plane, Eigen::Vector2d ideal,
+                                         double limit) const {
     Eigen::Matrix2d slope;
     Eigen::Vector2d miss = distort(ideal, slope) - plane;
     for (int iteration = 0; iteration < 100 && miss.squaredNorm() > limit; ++iteration) {
@@ -98,10 +112,10 @@ class Camera {
       }
       miss = distort(ideal += step, slope) - plane;
     }
-    return miss.squaredNorm() <= limit ? std::optional(direction_of(ideal)) : std::nullopt;
+    return miss.squaredNorm() <= limit && ideal.norm() < fold_ ? std::optional(direction_of(ideal))
+                                                               : std::nullopt;
   }
 
- private:
   // The *ideal* point is (x, y) / z for a pinhole, and θ times the direction of (x, y) for a
   // fisheye.
   Eigen::Vector3d direction_of(const Eigen::Vector2d& ideal) const {
@@ -166,24 +180,71 @@ class Camera {
     return through_lens(plane, slope);
   }
 
+  static constexpr int kSteps = 4000;
+  static constexpr int kSpikeSteps = 70;  // About 1.5° to either side of a spike.
+
+  double ideal_radius(int step) const {
+    return lens_ == Lens::fisheye ? kPi * step / kSteps : std::tan(kPi / 2 * step / kSteps);
+  }
+
+  /// The image's radius at a step, and its derivative over the ideal radius.
+  std::array<double, 2> image_radius(int step) const {
+    const double radius = ideal_radius(step);
+    const auto [factor, growth] = radial(radius * radius);
+    return {radius * factor, factor + 2 * radius * radius * growth};
+  }
+
+  /// A rational fit often has a pole and a zero that all but cancel. The curve then has a narrow
+  /// spike, beyond which it goes on as before. This is how many steps lead past it; 0 at a true
+  /// fold.
+  int spike_reach(int step) const {
+    if (k_[5] == 0 && k_[6] == 0 && k_[7] == 0) return 0;
+    for (int reach = kSpikeSteps; reach <= 3 * kSpikeSteps && step + reach < kSteps;
+         reach += kSpikeSteps) {
+      const int first = std::max(step - reach, 0);
+      const auto [before, slope_before] = image_radius(first);
+      const auto [after, slope_after] = image_radius(step + reach);
+      const double chord = (after - before) / (ideal_radius(step + reach) - ideal_radius(first));
+      const auto is_alike = [&](double slope) { return slope > chord / 3 && slope < 3 * chord; };
+      if (is_alike(slope_before) && is_alike(slope_after)) return reach;
+    }
+    return 0;
+  }
+
   /// Finds the ideal radius up to which the image's radius grows.
   void find_fold() {
-    constexpr int kSteps = 4000;
     double reached = 0;
     for (int step = 1; step < kSteps && lens_ != Lens::pinhole; ++step) {
-      const double radius =
-          lens_ == Lens::fisheye ? kPi * step / kSteps : std::tan(kPi / 2 * step / kSteps);
-      const auto [factor, growth] = radial(radius * radius);
-      if (!(radius * factor > reached && factor + 2 * radius * radius * growth > 0)) return;
-      reached = radius * factor;
-      fold_ = radius;
+      if (const auto [radius, slope] = image_radius(step); !(radius > reached && slope > 0)) {
+        const int reach = spike_reach(step);
+        if (reach == 0) return;
+        step += reach;
+        has_spike_ = true;
+      }
+      reached = image_radius(step)[0];
+      fold_ = ideal_radius(step);
     }
+  }
+
+  /// About the ideal radius over the image's. Of three radii in a row, the median is off a spike.
+  double smooth_inverse(double radius) const {
+    const auto smoothed = [&](int step) {
+      const double a = image_radius(step - kSpikeSteps)[0], b = image_radius(step)[0],
+                   c = image_radius(step + kSpikeSteps)[0];
+      return std::max(std::min(a, b), std::min(std::max(a, b), c));
+    };
+    int step = kSpikeSteps;
+    while (step + 2 * kSpikeSteps < kSteps && ideal_radius(step + kSpikeSteps) < fold_ &&
+           smoothed(step) < radius)
+      step += kSpikeSteps;
+    return ideal_radius(step) / smoothed(step);
   }
 
   Eigen::Matrix3d matrix_;
   std::array<double, 8> k_{};
   Lens lens_ = Lens::pinhole;
   double fold_ = 0;
+  bool has_spike_ = false;
 };
 
 }  // namespace posefit
