@@ -46,42 +46,62 @@ std::string csv_of(const RawOutput& data) {
                    data, ',');
 }
 
+/// Whether every coordinate of the points and their normals passes.
+template <class Test>
+bool all_coordinates(const RawOutput& data, const Test& test) {
+  return std::all_of(data.points, data.points + 3 * data.count, test) &&
+         (data.normals == nullptr ||
+          std::all_of(data.normals, data.normals + 3 * data.count, test));
+}
+
+bool is_in_float_range(double value) { return std::abs(value) < 3e38; }
+bool fits_float(double value) {
+  return is_in_float_range(value) && static_cast<float>(value) == value;
+}
+
+// PCL before 1.15 loads a field that is declared a double as zero. So PLY and PCD declare floats,
+// and are text with every digit where a float would lose one.
 std::string ply_of(const RawOutput& data) {
-  std::string bytes = "ply\nformat binary_little_endian 1.0\n" + space_line(data, "comment ") +
-                      "element vertex " + std::to_string(data.count) + "\n";
+  const bool is_binary = all_coordinates(data, fits_float);
+  std::string bytes = std::string("ply\nformat ") + (is_binary ? "binary_little_endian" : "ascii") +
+                      " 1.0\n" + space_line(data, "comment ") + "element vertex " +
+                      std::to_string(data.count) + "\n";
+  const std::string property =
+      all_coordinates(data, is_in_float_range) ? "property float " : "property double ";
   for (const char* name : {"x", "y", "z", "nx", "ny", "nz"}) {
-    if (name[0] != 'n' || data.normals != nullptr)
-      bytes += std::string("property double ") + name + "\n";
+    if (name[0] != 'n' || data.normals != nullptr) bytes += property + name + "\n";
   }
   if (data.triangle_count > 0)
     bytes += "element face " + std::to_string(data.triangle_count) +
              "\nproperty list uchar int vertex_indices\n";
   bytes += "end_header\n";
-  for (std::size_t i = 0; i < data.count; ++i) {
+  if (!is_binary) bytes = with_rows(std::move(bytes), data, ' ');
+  for (std::size_t i = 0; i < data.count && is_binary; ++i) {
     for (const double* vectors : {data.points, data.normals}) {
       for (std::size_t k = 0; k < 3 && vectors != nullptr; ++k)
-        append_binary(bytes, vectors[3 * i + k]);
+        append_binary(bytes, static_cast<float>(vectors[3 * i + k]));
     }
   }
   for (std::size_t i = 0; i < 3 * data.triangle_count; ++i) {
-    if (i % 3 == 0) bytes += '\3';
-    append_binary<std::int32_t>(bytes, data.corners[i]);
+    if (i % 3 == 0) bytes += is_binary ? '\3' : '3';
+    if (is_binary) append_binary<std::int32_t>(bytes, data.corners[i]);
+    if (!is_binary) bytes += " " + std::to_string(data.corners[i]) + (i % 3 == 2 ? "\n" : "");
   }
   return bytes;
 }
 
-/// As text, since some readers take binary fields of eight bytes for zeros.
 std::string pcd_of(const RawOutput& data) {
   const auto line = [&](const std::string& keyword, const std::string& entries) {
     return keyword + entries + (data.normals != nullptr ? entries : "") + "\n";
   };
   const std::string count = std::to_string(data.count);
-  return with_rows("# .PCD v0.7\n" + space_line(data, "# ") + "VERSION 0.7\nFIELDS x y z" +
-                       (data.normals != nullptr ? " normal_x normal_y normal_z\n" : "\n") +
-                       line("SIZE", " 8 8 8") + line("TYPE", " F F F") + line("COUNT", " 1 1 1") +
-                       "WIDTH " + count + "\nHEIGHT 1\nVIEWPOINT 0 0 0 1 0 0 0\nPOINTS " + count +
-                       "\nDATA ascii\n",
-                   data, ' ');
+  return with_rows(
+      "# .PCD v0.7\n" + space_line(data, "# ") + "VERSION 0.7\nFIELDS x y z" +
+          (data.normals != nullptr ? " normal_x normal_y normal_z\n" : "\n") +
+          line("SIZE", all_coordinates(data, is_in_float_range) ? " 4 4 4" : " 8 8 8") +
+          line("TYPE", " F F F") + line("COUNT", " 1 1 1") + "WIDTH " + count +
+          "\nHEIGHT 1\nVIEWPOINT 0 0 0 1 0 0 0\nPOINTS " + count + "\nDATA ascii\n",
+      data, ' ');
 }
 
 /// The unit normal, and then the three corners.
@@ -103,10 +123,7 @@ std::array<double, 12> facet_of(const RawOutput& data, std::size_t triangle) {
 /// Binary STL has only floats, so it is used where those lose nothing.
 std::string stl_of(const RawOutput& data) {
   const std::string title = "posefit" + (data.space ? space_line(data, " ") : "\n");
-  const auto fits_float = [](double value) {
-    return std::abs(value) < 3e38 && static_cast<float>(value) == value;
-  };
-  const bool is_binary = std::all_of(data.points, data.points + 3 * data.count, fits_float);
+  const bool is_binary = all_coordinates(data, fits_float);
   std::string bytes = is_binary ? title + std::string(80 - title.size(), ' ') : "solid " + title;
   if (is_binary) append_binary(bytes, static_cast<std::uint32_t>(data.triangle_count));
   for (std::size_t triangle = 0; triangle < data.triangle_count; ++triangle) {
