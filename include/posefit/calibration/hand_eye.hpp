@@ -16,6 +16,9 @@ struct HandEyeOptions {
   /// What to add to the camera's times to get the hand's. It is estimated if not given.
   std::optional<double> time_offset;
   std::uint64_t seed = 0;
+  /// The times are numbers that both logs share, as from `pair_stations`: separate stations then
+  /// pair up only where those are equal.
+  bool are_numbered = false;
 };
 
 /// The covariance is that of T_hand_camera, and free motions are in the hand's frame. Rows are the
@@ -199,7 +202,8 @@ inline HandEyeCalibration calibrate_hand_eye(const std::vector<TimedPose>& T_bas
   const detail::PoseLog camera(T_pattern_camera);
   const std::size_t rows = T_pattern_camera.size();
   const bool is_of_stations = detail::is_of_stations(hand) || camera.rows().size() < 2;
-  const bool is_by_order = hand.rows().size() == camera.rows().size() && !options.time_offset;
+  const bool is_by_order =
+      hand.rows().size() == camera.rows().size() && !options.time_offset && !options.are_numbered;
   const auto samples_at = [&](double offset, std::size_t stride) {
     detail::HandEyeSamples samples;
     for (std::size_t row = 0; row < rows; row += stride) {
@@ -209,7 +213,7 @@ inline HandEyeCalibration calibrate_hand_eye(const std::vector<TimedPose>& T_bas
           samples.push_back({row, time, hand.at(time + offset), pose});
         continue;
       }
-      const double slack = hand.period() / 3;
+      const double slack = options.are_numbered ? 0 : hand.period() / 3;
       const std::size_t station =
           is_by_order ? camera.rank(time) : hand.rank(time + offset - slack);
       if (is_by_order ||
