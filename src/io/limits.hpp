@@ -6,7 +6,7 @@
 namespace posefit::detail::io::limits {
 
 inline constexpr std::size_t kStreamBytes = std::size_t{1} << 31;
-inline constexpr std::size_t kJsonBytes = 32 << 20;
+inline constexpr std::size_t kDocumentBytes = 32 << 20;  // JSON, YAML and XML.
 inline constexpr std::size_t kCameraBytes = 4 << 20;
 inline constexpr std::size_t kNesting = 64;
 inline constexpr std::size_t kTableLineBytes = 1 << 16;

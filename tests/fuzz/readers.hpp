@@ -26,20 +26,30 @@ bool are_finite(const Numbers& numbers) {
                      [](double value) { return std::isfinite(value); });
 }
 
+inline void check_keys(const Records& records, std::size_t count) {
+  for (const std::size_t size :
+       {records.labels.size(), records.times.size(), records.numbers.size()})
+    require(size == 0 || size == count, "each record has a label, a time or a number, or none has");
+}
+
 inline void check_geometry(const detail::io::RawGeometry& geometry) {
   const std::size_t count = geometry.points.size() / 3;
   require(geometry.points.size() % 3 == 0 && are_finite(geometry.points),
           "the points are whole and finite");
   require(geometry.normals.empty() || geometry.normals.size() == 3 * count,
           "each point has a normal, or none has");
-  require(geometry.labels.empty() || geometry.labels.size() == count,
-          "each point has a label, or none has");
+  check_keys(geometry, count);
   const auto is_point = [&](int corner) {
     return corner >= 0 && static_cast<std::size_t>(corner) < count;
   };
   require(geometry.corners.size() % 3 == 0 &&
               std::all_of(geometry.corners.begin(), geometry.corners.end(), is_point),
           "the triangles are made of points");
+}
+
+inline void check_poses(const detail::io::RawPoses& log) {
+  check_keys(log, log.poses.size());
+  for (const detail::io::RawPose& pose : log.poses) require(are_finite(pose), "the pose is finite");
 }
 
 inline void check_table(detail::io::Source source) {
@@ -57,16 +67,16 @@ inline bool try_reading(const std::string& name, const std::string& bytes) try {
   using namespace detail::io;
   Source source{name, bytes};
   const std::string extension = extension_of(name);
-  if (extension == "pose") {
-    require(are_finite(parse_pose(source, Space::ras)), "the pose is finite");
+  if (extension == "pose" || extension == "log") {
+    check_poses(parse_poses(Input(source), {}));
   } else if (extension == "camera") {
-    parse_camera(source);
+    require(!parse_cameras(source).empty(), "there is a camera");
   } else if (extension == "png") {
     const RawDepth image = parse_depth_png(source);
     require(image.values.size() == image.width * image.height, "each pixel has a depth");
   } else {
     if (extension == "csv") check_table(source);
-    check_geometry(parse_geometry(source, {}));
+    check_geometry(parse_geometry(Input(source), {}));
   }
   return true;
 } catch (const FileError&) {

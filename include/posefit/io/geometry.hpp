@@ -22,8 +22,7 @@ namespace detail {
 inline Points take_points(std::vector<double>& coordinates) {
   Points points;
   io::reserve_large(points, coordinates.size() / 3);
-  for (std::size_t i = 0; i < coordinates.size(); i += 3) points.emplace_back(&coordinates[i]);
-  coordinates = std::vector<double>();
+  io::drain(coordinates, 3, [&](const double& x) { points.emplace_back(&x); });
   return points;
 }
 
@@ -64,6 +63,20 @@ inline void write_points(const std::string& path, const CloudView& cloud,
   detail::io::write_raw_geometry(
       path, {cloud.points.data(), cloud.normals.empty() ? nullptr : cloud.normals.data(),
              labels.empty() ? nullptr : labels.data(), cloud.points.size(), nullptr, 0, space});
+}
+
+/// PCL and VTK keep coordinates as floats. Far from the origin, as on a map, that loses detail
+/// which the file has. Empty if it loses none to speak of.
+[[nodiscard]] inline std::string float_rounding_warning(PointsView points) {
+  constexpr double kNoticeable = 1e-5;  // Of the points' extent: 100 times what floats lose anyway.
+  const Eigen::AlignedBox3d box = bounding_box(points);
+  if (box.isEmpty()) return "";
+  const double rounding =
+      0x1p-24 * std::max(box.min().cwiseAbs().maxCoeff(), box.max().cwiseAbs().maxCoeff());
+  if (!(rounding > kNoticeable * box.sizes().norm())) return "";
+  return "it holds every digit, but a program that loads floats, as PCL does, will round its "
+         "points by up to " +
+         short_text(rounding, 2);
 }
 
 /// Throws the FileError that `write_points` would for the path's extension, before any long work.

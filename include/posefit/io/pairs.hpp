@@ -26,25 +26,29 @@ struct [[nodiscard]] PointPairs : Records {
   }
 };
 
-/// Pairs two files' points by label if one's labels are all among the other's, and else by row.
-/// Case counts only where it alone tells two labels apart. By row, unequal numbers are refused,
-/// with a message that has `target_name`.
+/// Pairs two files' points by label, by number or by time, where both have them, and else by row.
+/// By time, the denser is interpolated. By row, unequal numbers are refused, with a message that
+/// has `target_name`.
 [[nodiscard]] inline PointPairs pair_points(const GeometryFile& target, const GeometryFile& source,
                                             const std::string& target_name = "the target") {
   const Points& targets = target.mesh.vertices;
   const Points& sources = source.mesh.vertices;
   const auto rows =
       detail::io::pair_rows({target, targets.size()}, {source, sources.size()}, target_name);
+  const auto point_at = [](const Points& points,
+                           const detail::io::Blend& blend) -> Eigen::Vector3d {
+    return points[blend.record] + blend.share * (points[blend.other] - points[blend.record]);
+  };
   PointPairs pairs;
   pairs.unit = target.unit;
   pairs.warning = rows.warning;
   for (std::size_t row = 0; row < rows.source.size(); ++row) {
-    const std::optional<std::size_t> own = rows.source[row];
-    const std::optional<std::size_t> partner = rows.target[row];
-    pairs.target.push_back(own && partner ? targets[*partner] : Eigen::Vector3d(0, 0, 0));
-    pairs.source.push_back(own && partner ? sources[*own] : Eigen::Vector3d(0, 0, 0));
+    const std::optional<detail::io::Blend>& own = rows.source[row];
+    const std::optional<detail::io::Blend>& partner = rows.target[row];
+    pairs.target.push_back(own && partner ? point_at(targets, *partner) : Eigen::Vector3d(0, 0, 0));
+    pairs.source.push_back(own && partner ? point_at(sources, *own) : Eigen::Vector3d(0, 0, 0));
     pairs.weights.push_back(own && partner ? 1 : 0);
-    if (!source.labels.empty()) pairs.labels.push_back(own ? source.labels.at(*own) : "");
+    if (!source.labels.empty()) pairs.labels.push_back(own ? source.labels.at(own->record) : "");
   }
   return pairs;
 }

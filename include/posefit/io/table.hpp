@@ -20,15 +20,22 @@ struct ReadOptions {
   std::optional<Space> space = Space::lps;
   /// The space of one that has no marker. With none, it stays as it is.
   std::optional<Space> unmarked_space = {};
+  /// Leaves no normal that is zero or not finite, as the solvers need. A dense cloud loses its few
+  /// such points; anything else loses all its normals.
+  bool mend_normals = false;
 };
 
 /// What a reader knows about the records that it returns.
 struct Records {
   std::vector<std::string> labels;  ///< Empty, or one for each record.
-  /// The 0-based rows, not counting headers, left out for a missing or non-finite number.
+  /// The 0-based rows, not counting headers, left out as lost, or for a missing number.
   std::vector<std::size_t> dropped;
   std::string unit;                   ///< The unit of length, if the file states one.
   std::optional<Space> stored_space;  ///< As the file marks it, whatever it has been turned into.
+  std::vector<double> times = {};     ///< Empty, or one for each record.
+  std::vector<double> numbers = {};   ///< Likewise: of its frame, station or point.
+  /// What the reader assumed, and the words that it skipped without knowing them. Show them.
+  std::vector<std::string> warnings = {};
 
   /// The row of the file that a record came from.
   std::size_t file_row(std::size_t record) const {

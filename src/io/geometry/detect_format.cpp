@@ -3,44 +3,11 @@
 #include <algorithm>
 
 #include "io/geometry/formats.hpp"
-#include "io/table/layout.hpp"
 #include "io/text/scanner.hpp"
+#include "io/text/xml.hpp"
 
 namespace posefit::detail::io {
 namespace {
-
-bool contains(std::string_view text, std::string_view part) {
-  return text.find(part) != std::string_view::npos;
-}
-
-/// Slicer names the columns of a table after its space.
-std::optional<Space> space_of_header(const Source& source) {
-  std::string start = lower_case(source.bytes.substr(0, 40));
-  start.erase(
-      std::remove_if(start.begin(), start.end(), [](char c) { return c == '"' || c == ' '; }),
-      start.end());
-  std::replace_if(
-      start.begin(), start.end(), [](char c) { return c == '\t' || c == ';' || is_line_end(c); },
-      ',');
-  if (starts_with(start, "label,l,p,s,")) return Space::lps;
-  return starts_with(start, "label,r,a,s,") ? std::optional(Space::ras) : std::nullopt;
-}
-
-Parsed parse_point_table(const Source& source, ReadOptions options) {
-  const std::optional<Space> space = space_of_header(source);
-  if (space && options.columns.empty()) options.columns = "label,x,y,z";
-  Table table = parse_table(source, {"x y z nx ny nz", "x y z"}, options);
-  Parsed parsed;
-  parsed.format = "table";
-  for (std::size_t i = 0; i < table.size(); ++i) {
-    const double* row = table.row(i);
-    parsed.points.insert(parsed.points.end(), row, row + 3);
-    parsed.normals.insert(parsed.normals.end(), row + 3, row + table.columns.size());
-  }
-  static_cast<Records&>(parsed) = std::move(static_cast<Records&>(table));
-  parsed.stored_space = space;
-  return parsed;
-}
 
 bool looks_like_obj(const Source& source) {
   Scanner scanner(source);
@@ -57,7 +24,7 @@ std::optional<Parsed> parse_by_header(const Source& source, const std::string& f
   const std::string head = lower_case(source.bytes.substr(0, 1024));
   if (first_word == "ply") return parse_ply(source);
   if (starts_with(head, "# vtk datafile")) return parse_legacy_vtk(source);
-  if (starts_with(first_word, "<")) return parse_xml_vtk(source);
+  if (starts_with(first_word, "<") && contains(head, "<vtkfile")) return parse_xml_vtk(source);
   if (starts_with(head, "# .pcd") || ((first_word == "version" || first_word == "fields") &&
                                       contains(head, "fields") && contains(head, "\ndata")))
     return parse_pcd(source);
@@ -72,6 +39,7 @@ Parsed parse_text(const Source& source, const ReadOptions& options) {
   const std::string extension = extension_of(source.path);
   const std::string first = first_word_of(source);
   if (std::optional<Parsed> parsed = parse_by_header(source, first)) return std::move(*parsed);
+  if (starts_with(first, "<")) return parse_xml_vtk(source);
   if (first == "solid") return parse_ascii_stl(source);
   if (starts_with(first, "{")) return parse_markups(source);
   const std::string head = lower_case(source.bytes.substr(0, 40));
@@ -87,6 +55,8 @@ Parsed parse_text(const Source& source, const ReadOptions& options) {
     return parse_off(source);
   if (extension == "obj" || looks_like_obj(source)) return parse_obj(source);
   if (extension == "pcd") return parse_pcd(source);
+  if (is_among(extension, " ply vtk stl "))
+    source.skip_unknown(trimmed(Scanner(source).take_line()));
   if (extension == "ply") source.fail(1, "a PLY file must start with \"ply\"");
   if (extension == "vtk") source.fail(1, "a VTK file must start with \"# vtk DataFile\"");
   if (extension == "stl")
@@ -105,6 +75,12 @@ Parsed parse_any_format(Source& source, const ReadOptions& options) {
   if (extension_of(source.path) == "stl" &&
       contains(source.bytes.substr(0, 200), std::string(2, '\0')))
     return parse_binary_stl(source);
+  if (is_among(extension_of(source.path), " ply vtk vtp pcd ") && !is_utf16(source.bytes) &&
+      contains(source.bytes, std::string(1, '\0'))) {
+    if (extension_of(source.path) == "pcd") return parse_pcd(source);
+    source.fail(
+        1, "it does not start as such a file must, but with " + shown(Scanner(source).take_line()));
+  }
   decode_text(source);
   return parse_text(source, options);
 }

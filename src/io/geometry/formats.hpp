@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "io/text/source.hpp"
+#include "io/text/input.hpp"
 #include "posefit/io/detail/compiled.hpp"
 
 namespace posefit::detail::io {
@@ -34,6 +34,7 @@ Parsed parse_legacy_vtk(const Source& source);
 Parsed parse_xml_vtk(const Source& source);
 Parsed parse_fcsv(const Source& source);
 Parsed parse_markups(const Source& source);
+Parsed parse_point_table(const Source& source, const ReadOptions& options);
 
 /// Tells the format, and parses it. A text file is left decoded.
 Parsed parse_any_format(Source& source, const ReadOptions& options);
@@ -47,6 +48,6 @@ bool has_binary_stl_size(const Source& source);
 std::vector<int> triangulate(const Parsed& parsed, const Source& source);
 
 /// Parses any format, and leaves triangles and finite points in the space that was asked for.
-RawGeometry parse_geometry(Source source, const ReadOptions& options);
+RawGeometry parse_geometry(Input input, const ReadOptions& options);
 
 }  // namespace posefit::detail::io

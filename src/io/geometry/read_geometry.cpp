@@ -16,6 +16,9 @@ std::optional<Space> marked_space(const Source& source) {
   const bool is_ras = head.find("SPACE=RAS") != std::string_view::npos;
   if (is_lps && is_ras)
     source.fail(0, "it is marked both SPACE=LPS and SPACE=RAS; remove the one that is wrong");
+  if (const std::size_t at = head.find("SPACE=");
+      at != std::string_view::npos && !is_lps && !is_ras)
+    source.skip_unknown(head.substr(at, head.find_first_of(" \r\n", at) - at));
   return is_lps ? std::optional(Space::lps) : is_ras ? std::optional(Space::ras) : std::nullopt;
 }
 
@@ -26,29 +29,36 @@ void turn_to_other_space(RawGeometry& geometry) {
   }
 }
 
-/// Drops the points that are not finite, and the triangles that use them.
-void drop_non_finite(RawGeometry& geometry) {
-  const auto is_finite = [](double value) { return std::isfinite(value); };
-  std::vector<double>& points = geometry.points;
-  if (std::all_of(points.begin(), points.end(), is_finite)) return;
-
-  std::vector<int> renumbered(points.size() / 3, -1);
+/// Drops the points that fail the test, and the triangles that use them.
+template <class Test>
+void keep_points(RawGeometry& geometry, const Test& is_kept) {
+  const std::size_t count = geometry.points.size() / 3;
   std::size_t kept = 0;
-  for (std::size_t i = 0; i < renumbered.size(); ++i) {
-    if (!std::all_of(&points[3 * i], &points[3 * i] + 3, is_finite)) {
-      geometry.dropped.push_back(i);
-      continue;
-    }
-    for (std::size_t k = 0; k < 3; ++k) {
-      points[3 * kept + k] = points[3 * i + k];
-      if (!geometry.normals.empty()) geometry.normals[3 * kept + k] = geometry.normals[3 * i + k];
-    }
-    if (!geometry.labels.empty()) geometry.labels[kept].swap(geometry.labels[i]);
-    renumbered[i] = static_cast<int>(kept++);
+  while (kept < count && is_kept(kept)) ++kept;
+  if (kept == count) return;
+
+  std::vector<int> renumbered(count, -1);
+  std::vector<std::size_t> dropped = geometry.dropped;
+  kept = 0;
+  for (std::size_t i = 0; i < count; ++i) {
+    if (is_kept(i)) renumbered[i] = static_cast<int>(kept++);
+    if (renumbered[i] < 0) dropped.push_back(geometry.file_row(i));
   }
-  points.resize(3 * kept);
-  if (!geometry.normals.empty()) geometry.normals.resize(3 * kept);
-  if (!geometry.labels.empty()) geometry.labels.resize(kept);
+  std::sort(dropped.begin(), dropped.end());
+  geometry.dropped = std::move(dropped);
+  const auto compact = [&](auto& items, std::size_t each) {
+    for (std::size_t i = 0; i < items.size(); ++i) {
+      if (renumbered[i / each] >= 0)
+        std::swap(items[each * static_cast<std::size_t>(renumbered[i / each]) + i % each],
+                  items[i]);
+    }
+    if (!items.empty()) items.resize(each * kept);
+  };
+  compact(geometry.points, 3);
+  compact(geometry.normals, 3);
+  compact(geometry.labels, 1);
+  compact(geometry.times, 1);
+  compact(geometry.numbers, 1);
 
   std::vector<int> corners;
   for (std::size_t i = 0; i < geometry.corners.size(); ++i) {
@@ -57,6 +67,30 @@ void drop_non_finite(RawGeometry& geometry) {
       corners.resize(corners.size() - 3);
   }
   geometry.corners = std::move(corners);
+}
+
+bool is_finite_triple(const double* vector) {
+  return std::isfinite(vector[0]) && std::isfinite(vector[1]) && std::isfinite(vector[2]);
+}
+
+/// A dense cloud can spare a few points; a few touches can better spare their normals.
+void mend_normals(RawGeometry& geometry) {
+  constexpr std::size_t kLeastDense = 100;
+  constexpr std::size_t kPointsPerLost = 10;
+  const auto has_normal = [&](std::size_t i) {
+    const double* normal = &geometry.normals[3 * i];
+    return is_finite_triple(normal) && std::hypot(normal[0], normal[1], normal[2]) > 1e-100;
+  };
+  const std::size_t count = geometry.normals.size() / 3;
+  std::size_t lacking = 0;
+  for (std::size_t i = 0; i < count; ++i) lacking += has_normal(i) ? 0 : 1;
+  if (lacking == 0) return;
+  if (geometry.corners.empty() && count >= kLeastDense && kPointsPerLost * lacking <= count)
+    return keep_points(geometry, has_normal);
+  geometry.normals.clear();
+  if (geometry.corners.empty())
+    geometry.warnings.push_back("its normals are not used: " + std::to_string(lacking) + " of " +
+                                std::to_string(count) + " are zero or not finite");
 }
 
 }  // namespace
@@ -98,22 +132,25 @@ Space space_named(const Source& source, std::string_view name) {
   return word == "lps" ? Space::lps : Space::ras;
 }
 
-RawGeometry parse_geometry(Source source, const ReadOptions& options) {
+RawGeometry parse_geometry(Input input, const ReadOptions& options) {
+  Source source = input.take_all();
   Parsed parsed = parse_any_format(source, options);
   if (!parsed.stored_space) parsed.stored_space = marked_space(source);
+  parsed.warnings = source.notes->all();
   const std::optional<Space> space =
       parsed.stored_space ? parsed.stored_space : options.unmarked_space;
   if (space && options.space && space != options.space) turn_to_other_space(parsed);
   parsed.corners = triangulate(parsed, source);
-  drop_non_finite(parsed);
+  keep_points(parsed, [&](std::size_t i) { return is_finite_triple(&parsed.points[3 * i]); });
   // Exporters fill in zeros when they have no normals.
   const auto is_zero = [](double value) { return value == 0; };
   if (std::all_of(parsed.normals.begin(), parsed.normals.end(), is_zero)) parsed.normals.clear();
+  if (options.mend_normals) mend_normals(parsed);
   return std::move(static_cast<RawGeometry&>(parsed));
 }
 
 RawGeometry read_raw_geometry(const std::string& path, const ReadOptions& options) {
-  return parse_geometry(load_source(path), options);
+  return parse_geometry(Input(path), options);
 }
 
 }  // namespace posefit::detail::io

@@ -1,24 +1,35 @@
+// One parser for each format of poses.
 #pragma once
 
-#include <array>
+#include <optional>
 #include <string>
+#include <vector>
 
-#include "io/text/source.hpp"
-#include "posefit/io/detail/compiled.hpp"
+#include "io/pose/rigid.hpp"
+#include "io/text/input.hpp"
 
 namespace posefit::detail::io {
 
-/// Reads a pose of any format from a file's content, and mends its rounding.
-RawPose parse_pose(Source source, Space space);
+/// Tells the format, and parses it.
+RawPoses parse_poses(Input input, const PoseReadOptions& options);
+
+/// A table of quaternions, angles or matrices, or NDI's export. `start` is its first piece,
+/// decoded.
+RawPoses parse_pose_table(Source start, Input& rest, const PoseReadOptions& options);
+
+bool is_plus_recording(const Source& start);
+RawPoses parse_plus(Input& input, const PoseReadOptions& options);
+
+/// Matrices in OpenCV's YAML or XML.
+RawPoses parse_opencv_poses(const Source& source, const PoseReadOptions& options);
+
+RawPoses read_pose_folder(const std::string& path, const PoseReadOptions& options);
+
+/// The pose of a JSON result, mended.
+RawPose parse_json_pose(const Source& source);
 
 /// The map that moves points of the space, mended.
 RawPose parse_tfm(const Source& source, Space space);
 std::string tfm_text(const RawPose& pose, Space space);
-
-/// The turn of the quaternion x y z w, whose length is near 1.
-RawPose rotation_of(const double* quaternion);
-
-/// Moves the rotation to the nearest true one, or fails if that is too far.
-RawPose mended(RawPose pose, const Source& source);
 
 }  // namespace posefit::detail::io

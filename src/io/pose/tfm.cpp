@@ -10,21 +10,6 @@ namespace {
 
 using Numbers = std::vector<double>;
 
-RawPose product(const RawPose& a, const RawPose& b) {
-  RawPose result{};
-  for (std::size_t i = 0; i < result.size(); ++i) {
-    result[i] = i % 4 == 3 ? a[i] : 0;
-    for (std::size_t k = 0; k < 3; ++k) result[i] += a[i / 4 * 4 + k] * b[4 * k + i % 4];
-  }
-  return result;
-}
-
-RawPose turn_about(std::size_t axis, double angle) {
-  std::array<double, 4> quaternion{0, 0, 0, std::cos(angle / 2)};
-  quaternion[axis] = std::sin(angle / 2);
-  return rotation_of(quaternion.data());
-}
-
 /// The matrix of a transform, with its translation in the last column.
 RawPose from_parameters(const Source& source, const std::string& type, const Numbers& given,
                         const Numbers& fixed) {
@@ -59,11 +44,7 @@ RawPose from_parameters(const Source& source, const std::string& type, const Num
 
 /// Turns the stored map into that which moves points of the space, or back.
 RawPose inverse_in(Space space, const RawPose& pose) {
-  RawPose inverse{};
-  for (std::size_t i = 0; i < 9; ++i) {
-    inverse[i / 3 * 4 + i % 3] = pose[i % 3 * 4 + i / 3];
-    inverse[i / 3 * 4 + 3] -= pose[i % 3 * 4 + i / 3] * pose[i % 3 * 4 + 3];
-  }
+  RawPose inverse = inverse_of(pose);
   for (std::size_t i = 0; i < inverse.size() && space == Space::ras; ++i)
     inverse[i] *= (i / 4 < 2) == (i % 4 < 2) ? 1 : -1;
   return inverse;

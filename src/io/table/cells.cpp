@@ -17,16 +17,6 @@ std::size_t closing_quote(std::string_view text) {
   return std::string_view::npos;
 }
 
-void replace_all(std::string& text, std::string_view from, std::string_view to) {
-  std::string result;
-  std::size_t done = 0;
-  for (std::size_t at = text.find(from); at != std::string::npos; at = text.find(from, done)) {
-    result.append(text, done, at - done).append(to);
-    done = at + from.size();
-  }
-  if (done > 0) text = result.append(text, done);
-}
-
 /// Removes separators that stand between groups of three digits; false if one stands elsewhere.
 bool ungroup(std::string& number, char separator) {
   const std::size_t first = number.find(separator);
@@ -74,6 +64,12 @@ void split_cells(std::string_view line, char delimiter, Cells& cells) {
     if (end == line.size()) return;
     line.remove_prefix(end + 1);
   }
+}
+
+std::vector<std::string> words_of(std::string_view text, char delimiter) {
+  Cells cells;
+  split_cells(text, delimiter, cells);
+  return {cells.begin(), cells.end()};
 }
 
 std::string cell_text(std::string_view cell) {

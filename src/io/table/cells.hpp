@@ -14,6 +14,8 @@ using Cells = std::vector<std::string_view>;
 /// blanks. A `#` after a blank starts a comment, once the line has shown a number.
 void split_cells(std::string_view line, char delimiter, Cells& cells);
 
+std::vector<std::string> words_of(std::string_view text, char delimiter = ' ');
+
 /// The text of a cell, with doubled quotes made single.
 std::string cell_text(std::string_view cell);
 
@@ -26,15 +28,5 @@ std::optional<double> cell_number(std::string_view cell, char decimal_mark);
 inline bool is_numeric(std::string_view cell) {
   return cell_number(cell, '.') || cell_number(cell, ',');
 }
-
-struct ColumnName {
-  std::string name;  ///< Our name for it where we know one; in lower case, letters and digits only.
-  std::string unit;  ///< "mm", "deg" and so on; empty if none is given.
-};
-
-/// Reads a header cell such as "Pos X [mm]".
-ColumnName parse_column_name(std::string_view cell);
-
-bool is_known_column(const std::string& cell);
 
 }  // namespace posefit::detail::io

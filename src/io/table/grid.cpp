@@ -17,7 +17,7 @@ using Rows = std::vector<Grid::Row>;
 
 struct Lines {
   Rows content;
-  Rows comments;  ///< Those above the first row of content, without their mark.
+  Rows comments;  ///< Those near the top, without their mark.
 };
 
 /// Of lines that start with `#`, "#1,2.5,…" is a labelled row, and "#N/A,…" has a missing value.
@@ -39,7 +39,7 @@ Lines split_lines(const Source& source) {
     const std::string_view bare = trimmed(text);
     if ((bare[0] != '#' || starts_with_cell(bare)) && bare[0] != '%' && !starts_with(bare, "//")) {
       lines.content.push_back({text, line});
-    } else if (lines.content.empty()) {
+    } else if (lines.content.size() < kMostTitleLines) {
       lines.comments.push_back(
           {bare.substr(std::min(bare.find_first_not_of("#%/ "), bare.size())), line});
     }
@@ -57,9 +57,7 @@ struct Shape {
   }
 };
 
-Shape shape_of(std::string_view line, char delimiter) {
-  Cells cells;
-  split_cells(line, delimiter, cells);
+Shape shape_of(const Cells& cells) {
   const auto numbers = std::count_if(cells.begin(), cells.end(), is_numeric);
   return {static_cast<std::size_t>(numbers), cells.size()};
 }
@@ -70,7 +68,9 @@ Shape usual_shape(const Rows& rows, char delimiter) {
   for (std::size_t i = 0, bytes = 0; i < std::min<std::size_t>(rows.size(), 300) && bytes < 100000;
        ++i) {
     bytes += rows[i].text.size();
-    const Shape shape = shape_of(rows[i].text, delimiter);
+    Cells cells;
+    split_cells(rows[i].text, delimiter, cells);
+    const Shape shape = shape_of(cells);
     numbers[shape] += shape.numbers;
   }
   const auto fewer = [](const auto& a, const auto& b) { return a.second < b.second; };
@@ -99,6 +99,17 @@ char find_delimiter(const Rows& rows) {
              : best;
 }
 
+/// Among rows with tabs, one that was typed with spaces is split at those too.
+void split_row(std::string_view line, char delimiter, std::size_t width, Cells& cells) {
+  split_cells(line, delimiter, cells);
+  if (delimiter != '\t' || cells.size() == width) return;
+  Cells words;
+  split_cells(line, ' ', words);
+  if (words.size() == width &&
+      2 * static_cast<std::size_t>(std::count_if(words.begin(), words.end(), is_numeric)) > width)
+    cells = words;
+}
+
 char find_decimal_mark(const Source& source, const Grid& grid) {
   std::size_t point_line = 0;
   std::size_t comma_line = 0;
@@ -109,7 +120,7 @@ char find_decimal_mark(const Source& source, const Grid& grid) {
     const bool may_have_commas =
         row.text.find(grid.delimiter == ',' ? '"' : ',') != std::string_view::npos;
     if (point_line > 0 && !may_have_commas) continue;
-    split_cells(row.text, grid.delimiter, cells);
+    split_row(row.text, grid.delimiter, grid.columns.size(), cells);
     for (std::size_t i = 0; i < cells.size(); ++i) {
       const bool as_point = cell_number(cells[i], '.').has_value();
       const bool as_comma = cell_number(cells[i], ',').has_value();
@@ -134,54 +145,43 @@ char find_decimal_mark(const Source& source, const Grid& grid) {
   return comma_line > 0 || (point_line == 0 && unclear_line > 0) ? ',' : '.';
 }
 
-/// The cells of a header. Between blanks, "X [mm]" and "X (mm)" stay one cell.
-std::vector<std::string> header_cells(std::string_view line, char delimiter) {
-  Cells cells;
-  split_cells(line, delimiter, cells);
-  std::vector<std::string> names;
-  for (const std::string_view cell : cells) {
-    if (delimiter == ' ' && !names.empty() && (starts_with(cell, "[") || starts_with(cell, "("))) {
-      names.back() += cell;
+/// If a line is a count, checks it. Scans that follow one another each have their own count.
+void follow_counts(const Source& source, Grid::Row announcement, Rows& rows) {
+  const auto count_in = [](const Grid::Row& row) { return parse_integer(trimmed(row.text)); };
+  std::optional<std::int64_t> count = count_in(announcement);
+  if (!count) return;
+  std::size_t kept = 0;
+  std::int64_t followed = 0;
+  const auto check = [&] {
+    if (followed == *count) return;
+    source.fail(announcement.line, "this line announces " + std::to_string(*count) + " rows, but " +
+                                       std::to_string(followed) + " follow");
+  };
+  for (const Grid::Row& row : rows) {
+    if (followed == *count && count_in(row)) {
+      announcement = row;
+      count = count_in(row);
+      followed = 0;
     } else {
-      names.push_back(cell_text(cell));
+      rows[kept++] = row;
+      ++followed;
     }
   }
-  return names;
+  check();
+  rows.resize(kept);
 }
 
-/// Takes the names from the lowest line above the data that has any that we know; failing that,
-/// from the last line, if it is as wide as the data.
-void read_header(const Source& source, const Rows& above, std::size_t comment_count, Grid& grid) {
-  for (std::size_t i = above.size(); i-- > 0;) {
-    for (const char delimiter : {grid.delimiter, ',', ' '}) {
-      std::vector<std::string> names = header_cells(above[i].text, delimiter);
-      const auto known = std::count_if(names.begin(), names.end(), is_known_column);
-      if (known < 2 || 4 * static_cast<std::size_t>(known) < names.size() / 4) continue;
-      while (names.size() > grid.columns.size() && names.back().empty()) names.pop_back();
-      std::size_t width = grid.columns.size();
-      while (width > names.size() &&
-             grid.columns[width - 1].numbers + grid.columns[width - 1].texts == 0)
-        --width;
-      if (names.size() != width) {
-        if (i < comment_count || 2 * static_cast<std::size_t>(known) <= names.size()) break;
-        source.fail(above[i].line, "the header has " + counted(names.size(), "column") +
-                                       ", but the rows have " + std::to_string(width));
-      }
-      for (std::size_t k = 0; k < width; ++k) grid.columns[k].name = std::move(names[k]);
-      grid.header_line = above[i].line;
-      return;
-    }
-  }
-}
-
-void read_columns(const Source& source, std::size_t width, Grid& grid) {
-  const char decimal_mark = find_decimal_mark(source, grid);
-  grid.columns.resize(width);
-  for (GridColumn& column : grid.columns)
+void read_columns(const Source& source, Grid& grid) {
+  // NDI's trackers write −3.697314E28 for no value, which a spreadsheet may round.
+  const auto is_no_value = [](double value) { return std::abs(value / -3.697314e28 - 1) < 1e-3; };
+  const std::size_t width = grid.columns.size();
+  for (GridColumn& column : grid.columns) {
+    column = {column.name, {}};
     column.values.reserve(std::min(grid.rows.size(), source.bytes.size() / width));
+  }
   Cells cells;
   for (std::size_t row = 0; row < grid.rows.size(); ++row) {
-    split_cells(grid.rows[row].text, grid.delimiter, cells);
+    split_row(grid.rows[row].text, grid.delimiter, width, cells);
     while (cells.size() > width && cells.back().empty()) cells.pop_back();
     const bool lacks_only_padding =
         cells.size() + 1 == width && row > 0 && grid.columns.back().numbers == 0;
@@ -193,10 +193,11 @@ void read_columns(const Source& source, std::size_t width, Grid& grid) {
     cells.resize(width);
     for (std::size_t i = 0; i < width; ++i) {
       GridColumn& column = grid.columns[i];
-      const std::optional<double> value = cell_number(cells[i], decimal_mark);
-      column.values.push_back(value.value_or(std::numeric_limits<double>::quiet_NaN()));
+      const std::optional<double> value = cell_number(cells[i], grid.decimal_mark);
+      column.values.push_back(
+          value && !is_no_value(*value) ? *value : std::numeric_limits<double>::quiet_NaN());
       column.numbers += value ? 1 : 0;
-      if (!value && !is_missing(cells[i]) && column.texts++ == 0) column.first_text_row = row;
+      column.texts += !value && !is_missing(cells[i]) ? 1 : 0;
     }
   }
 }
@@ -205,11 +206,28 @@ void read_columns(const Source& source, std::size_t width, Grid& grid) {
 
 std::string Grid::cell(std::size_t row, std::size_t column) const {
   Cells cells;
-  split_cells(rows[row].text, delimiter, cells);
+  split_row(rows[row].text, delimiter, columns.size(), cells);
   return column < cells.size() ? cell_text(cells[column]) : std::string();
 }
 
-Grid read_grid(const Source& source) {
+std::vector<std::size_t> Grid::numeric_columns() const {
+  std::vector<std::size_t> numeric;
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    if (columns[i].is_numeric()) numeric.push_back(i);
+  }
+  return numeric;
+}
+
+bool GridColumn::counts_rows() const {
+  std::size_t single_steps = 0;
+  for (std::size_t i = 1; i < values.size(); ++i) {
+    if (!(values[i] > values[i - 1])) return false;
+    single_steps += values[i] == values[i - 1] + 1 ? 1 : 0;
+  }
+  return is_whole() && 2 * single_steps >= values.size();
+}
+
+Grid read_grid(const Source& source, bool is_whole_file) {
   Lines lines = split_lines(source);
   if (lines.content.empty()) source.fail(0, "it has no rows");
   Grid grid;
@@ -224,29 +242,31 @@ Grid read_grid(const Source& source) {
     source.fail(0, "it has more columns than the limit of 1,000");
   // A row with a slip in it must count as data and be refused, not pass for a title.
   const auto is_data = [&](const Grid::Row& row) {
-    const Shape shape = shape_of(row.text, grid.delimiter);
+    Cells cells;
+    split_row(row.text, grid.delimiter, usual.cells, cells);
+    const Shape shape = shape_of(cells);
     if (shape.cells == 1) return usual.cells == 1 && shape.numbers == 1;
     const std::size_t words = shape.cells - shape.numbers;
     return shape.numbers > 0 && words <= usual.cells - usual.numbers +
                                              (shape.cells == usual.cells ? usual.numbers / 2 : 0);
   };
   const auto first = std::find_if(lines.content.begin(), lines.content.end(), is_data);
-  Rows above = lines.comments;
-  above.insert(above.end(), lines.content.begin(), first);
+  const Rows titles(lines.content.begin(), first);
   lines.content.erase(lines.content.begin(), first);
   grid.rows = std::move(lines.content);
+  for (std::size_t i = 0; i < titles.size() && is_whole_file; ++i)
+    follow_counts(source, titles[i], grid.rows);
   if (grid.rows.empty()) source.fail(0, "it has no rows of numbers");
-
-  for (std::size_t i = lines.comments.size(); i < above.size(); ++i) {
-    const std::optional<std::int64_t> count = parse_integer(trimmed(above[i].text));
-    if (count && *count != static_cast<std::int64_t>(grid.rows.size())) {
-      source.fail(above[i].line, "this line announces " + std::to_string(*count) + " rows, but " +
-                                     std::to_string(grid.rows.size()) + " follow");
-    }
-  }
-  read_columns(source, usual.cells, grid);
-  read_header(source, above, lines.comments.size(), grid);
+  grid.columns.resize(usual.cells);
+  grid.decimal_mark = find_decimal_mark(source, grid);
+  read_columns(source, grid);
+  find_header(source, titles, lines.comments, grid);
   return grid;
+}
+
+void read_next_rows(const Source& piece, Grid& grid) {
+  grid.rows = split_lines(piece).content;
+  read_columns(piece, grid);
 }
 
 }  // namespace posefit::detail::io

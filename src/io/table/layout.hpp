@@ -1,25 +1,21 @@
 // Decides which column of a grid is which.
 #pragma once
 
-#include <optional>
 #include <string>
 #include <vector>
 
-#include "io/table/grid.hpp"
+#include "io/table/named_grid.hpp"
 #include "posefit/io/table.hpp"
 
 namespace posefit::detail::io {
 
 struct Layout {
-  std::vector<std::string> names;
-  std::vector<std::size_t> columns;  ///< The grid's column for each name.
-  std::vector<std::string> units;    ///< The stated unit for each name, or empty.
-  std::optional<std::size_t> label_column;
+  std::string names;  ///< With spaces between them.
+  Columns columns;    ///< The grid's column for each name.
 };
 
-/// Goes by `options.columns`, else by the header, else by the values. Fails where it cannot tell.
-Layout find_layout(const Source& source, const Grid& grid, const std::vector<std::string>& layouts,
-                   const ReadOptions& options);
+/// Goes by the columns' names, and else by their values. Fails where it cannot tell.
+Layout find_layout(NamedGrid& named, const std::vector<std::string>& layouts);
 
 /// Reads decoded text as a table.
 Table parse_table(const Source& source, const std::vector<std::string>& layouts,

@@ -71,14 +71,20 @@ bool has_zeros_at(std::string_view bytes, std::size_t parity) {
 
 }  // namespace
 
+bool is_utf16(std::string_view bytes) {
+  return starts_with(bytes, "\xFF\xFE") || starts_with(bytes, "\xFE\xFF") ||
+         has_zeros_at(bytes, 0) || has_zeros_at(bytes, 1);
+}
+
+void decode_utf16(Source& source) {
+  const bool is_little = starts_with(source.bytes, "\xFF\xFE") || has_zeros_at(source.bytes, 1);
+  source.bytes = from_utf16(source.bytes, !is_little);
+}
+
 void decode_text(Source& source) {
   refuse_foreign(source);
   std::string& bytes = source.bytes;
-  if (starts_with(bytes, "\xFF\xFE") || has_zeros_at(bytes, 1)) {
-    bytes = from_utf16(bytes, false);
-  } else if (starts_with(bytes, "\xFE\xFF") || has_zeros_at(bytes, 0)) {
-    bytes = from_utf16(bytes, true);
-  }
+  if (is_utf16(bytes)) decode_utf16(source);
   while (starts_with(bytes, "\xEF\xBB\xBF")) bytes.erase(0, 3);
   if (!is_utf8(bytes)) bytes = from_windows_1252(bytes);
   // Some programs end a file with Ctrl-Z, or pad it with zeros.

@@ -25,14 +25,21 @@ constexpr const char* kCloud = "save it as PLY with CloudCompare or PDAL";
 constexpr const char* kMesh = "export it as PLY or STL with Blender or MeshLab";
 constexpr const char* kCsv = "save the numbers as CSV";
 
-constexpr std::array<Foreign, 24> kForeign{{
+constexpr std::array<Foreign, 30> kForeign{{
     {"ISO-10303-21", 0, "", "a STEP model", kTessellate},
     {"", 0, " step stp iges igs sldprt brep dwg dxf ", "a CAD model", kTessellate},
     {"DICM", 128, "", "a DICOM file", kSegment},
     {"", 0, " dcm dicom ", "a DICOM file", kSegment},
     {"NRRD0", 0, "", "an NRRD volume", kSegment},
     {"n+1\0"sv, 344, "", "a NIfTI volume", kSegment},
-    {"LASF", 0, "", "a LAS or LAZ cloud", kCloud},
+    {"ObjectType = Image", 0, "", "a MetaImage volume or a PLUS recording",
+     "segment a volume and export its surface; calibrate reads a recording's poses"},
+    {"LASF", 0, "", "a LAS cloud", "it serves as points, and as nothing else"},
+    {"CCB2", 0, "", "a CloudCompare file", kCloud},
+    {"", 0, " rcp rcs fls zfs lgs ", "a scanner's project", kCloud},
+    {"", 0, " fif bvct ", "an EEG or MEG file", "save its points as CSV, with MNE for instance"},
+    {"", 0, " c3d tak ", "a motion-capture file", "export the rigid body's poses as CSV"},
+    {"\x89MCAP", 0, "", "an MCAP bag", "export its clouds as PCD, and its poses as CSV"},
     {"ASTM-E57", 0, "", "an E57 cloud", kCloud},
     {"glTF", 0, "", "a glTF model", kMesh},
     {"", 0, " gltf fbx 3mf dae 3ds blend ", "a model of a format that posefit does not read",

@@ -9,7 +9,7 @@ namespace posefit::detail::io {
 
 /// Parses decoded text, within the limits.
 inline nlohmann::json parse_json(const Source& source) {
-  if (source.bytes.size() > limits::kJsonBytes)
+  if (source.bytes.size() > limits::kDocumentBytes)
     source.fail(0, "it is larger than the limit of 32 MB for JSON");
   refuse_deep_nesting(source);
   try {

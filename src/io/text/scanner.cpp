@@ -18,6 +18,28 @@ std::string lower_case(std::string_view text) {
   return result;
 }
 
+void replace_all(std::string& text, std::string_view from, std::string_view to) {
+  std::string result;
+  std::size_t done = 0;
+  for (std::size_t at = text.find(from); at != std::string::npos; at = text.find(from, done)) {
+    result.append(text, done, at - done).append(to);
+    done = at + from.size();
+  }
+  if (done > 0) text = result.append(text, done);
+}
+
+bool is_among(std::string_view word, std::string_view list) {
+  return !word.empty() && !contains(word, " ") && contains(list, " " + lower_case(word) + " ");
+}
+
+std::string bare_word(std::string_view text) {
+  std::string word;
+  for (const char c : lower_case(text)) {
+    if (is_digit(c) || (c >= 'a' && c <= 'z')) word += c;
+  }
+  return word;
+}
+
 std::optional<double> parse_unusual_number(std::string_view text) {
   if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.remove_prefix(1);
   if (text.size() > 400) return std::nullopt;
@@ -54,6 +76,12 @@ std::string_view Scanner::take_line() {
     ++line_;
   }
   return text;
+}
+
+void Scanner::take_numbers(std::vector<double>& numbers) {
+  numbers.clear();
+  for (std::string_view text = any_word(); !text.empty(); text = word())
+    numbers.push_back(number(text, "a number"));
 }
 
 std::int64_t Scanner::integer(std::string_view text, const char* what) const {

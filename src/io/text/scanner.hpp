@@ -20,8 +20,23 @@ inline bool starts_with(std::string_view text, std::string_view start) {
   return text.substr(0, start.size()) == start;
 }
 
+inline bool ends_with(std::string_view text, std::string_view end) {
+  return text.size() >= end.size() && text.substr(text.size() - end.size()) == end;
+}
+
+inline bool contains(std::string_view text, std::string_view part) {
+  return text.find(part) != std::string_view::npos;
+}
+
+/// Whether a word is in a list such as " one two ", in any case.
+bool is_among(std::string_view word, std::string_view list);
+
+/// The letters and digits alone, in lower case.
+std::string bare_word(std::string_view text);
+
 std::string_view trimmed(std::string_view text);
 std::string lower_case(std::string_view text);
+void replace_all(std::string& text, std::string_view from, std::string_view to);
 
 /// Reads forms that `std::from_chars` does not: "+1", "1D3", "1.#QNAN", overflow and underflow.
 std::optional<double> parse_unusual_number(std::string_view text);
@@ -39,7 +54,8 @@ std::optional<std::int64_t> parse_integer(std::string_view text);
 /// A cursor over a Source that counts lines. A line ends in LF, CR or CRLF.
 class Scanner {
  public:
-  explicit Scanner(const Source& source) : source_(&source), rest_(source.bytes) {}
+  explicit Scanner(const Source& source)
+      : source_(&source), rest_(source.bytes), line_(source.first_line) {}
 
   const Source& source() const { return *source_; }
   std::string_view rest() const { return rest_; }
@@ -78,6 +94,8 @@ class Scanner {
     if (!value) fail_expecting(what, text);
     return *value;
   }
+  /// The rest of the next line that has anything, as numbers. Its end is left.
+  void take_numbers(std::vector<double>& numbers);
   std::int64_t integer(std::string_view text, const char* what) const;
 
   /// A count of items that each take at least a byte of what is left of the file.
@@ -88,7 +106,7 @@ class Scanner {
  private:
   const Source* source_;
   std::string_view rest_;
-  std::size_t line_ = 1;
+  std::size_t line_;
 };
 
 }  // namespace posefit::detail::io

@@ -1,10 +1,7 @@
 #include "io/text/source.hpp"
 
-#include <cerrno>
-#include <cstdio>
+#include <algorithm>
 #include <filesystem>
-#include <memory>
-#include <system_error>
 
 #include "io/limits.hpp"
 #include "io/text/scanner.hpp"
@@ -14,36 +11,42 @@
 #endif
 
 namespace posefit::detail::io {
+namespace {
 
-Source load_source(const std::string& path) {
-  Source source{path, {}};
-  const auto close = [](std::FILE* file) { (void)std::fclose(file); };
-  const std::unique_ptr<std::FILE, decltype(close)> opened(
-      path == "-" ? nullptr : std::fopen(path.c_str(), "rb"), close);
-  std::FILE* file = path == "-" ? stdin : opened.get();
-  const auto fail = [&] {
-    source.fail(0, "cannot read it: " + std::generic_category().message(errno));
-  };
-  if (file == nullptr) fail();
+constexpr std::size_t kMostNamed = 8;
 
-  if (std::error_code ignored; std::filesystem::is_directory(path, ignored))
-    source.fail(0, "it is a folder");
-  std::error_code unknown;
-  const std::uintmax_t size = std::filesystem::file_size(path, unknown);
-  std::size_t wanted = unknown ? 1 << 16 : static_cast<std::size_t>(size) + 1;
-  for (;; wanted = source.bytes.size()) {
-    const std::size_t before = source.bytes.size();
-    if (before >= limits::kStreamBytes)
-      source.fail(0, "it is longer than the limit of 2 GB for a stream");
-    reserve_large(source.bytes, before + wanted);
-    source.bytes.resize(before + wanted);
-    source.bytes.resize(before + std::fread(source.bytes.data() + before, 1, wanted, file));
-    if (source.bytes.size() < before + wanted) break;
-  }
-  if (std::ferror(file) != 0) fail();
-  if (source.bytes.empty()) source.fail(0, "the file is empty");
-  return source;
+void add_once(std::vector<std::string>& list, std::string_view text) {
+  if (list.size() <= kMostNamed && std::find(list.begin(), list.end(), text) == list.end())
+    list.emplace_back(text);
 }
+
+#ifdef MADV_HUGEPAGE
+/// On the huge pages that lie wholly within the range.
+void advise(void* start, std::size_t bytes, int advice) {
+  constexpr std::size_t kPage = 2 << 20;
+  const std::size_t lead = -reinterpret_cast<std::uintptr_t>(start) % kPage;
+  if (bytes >= lead + kPage)
+    madvise(static_cast<char*>(start) + lead, (bytes - lead) / kPage * kPage, advice);
+}
+#endif
+
+}  // namespace
+
+std::vector<std::string> Notes::all() const {
+  std::vector<std::string> texts = warnings;
+  if (!unknown.empty())
+    texts.push_back("skipped " + shown(unknown) + ", which posefit does not know");
+  return texts;
+}
+
+void Source::fail(std::size_t line, const std::string& cause) const {
+  if (notes->unknown.empty()) throw FileError(path, line, cause);
+  throw FileError(path, line, cause + " (posefit does not know " + shown(notes->unknown) + ")");
+}
+
+void Source::warn(const std::string& text) const { add_once(notes->warnings, text); }
+
+void Source::skip_unknown(std::string_view word) const { add_once(notes->unknown, word); }
 
 void refuse_deep_nesting(const Source& source) {
   std::size_t depth = 0;
@@ -73,12 +76,22 @@ std::string shown(std::string_view text) {
   return result + (text.size() > kLongest ? "...\"" : "\"");
 }
 
+std::string shown(const std::vector<std::string>& words) {
+  std::string text;
+  for (std::size_t i = 0; i < std::min(words.size(), kMostNamed); ++i)
+    text += (i == 0 ? "" : ", ") + shown(words[i]);
+  return text + (words.size() > kMostNamed ? " and more" : "");
+}
+
 void ask_for_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
-  constexpr std::size_t kPage = 2 << 20;
-  const std::size_t lead = -reinterpret_cast<std::uintptr_t>(start) % kPage;
-  if (bytes >= lead + kPage)
-    madvise(static_cast<char*>(start) + lead, (bytes - lead) / kPage * kPage, MADV_HUGEPAGE);
+  advise(start, bytes, MADV_HUGEPAGE);
+#endif
+}
+
+void release_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  advise(start, bytes, MADV_DONTNEED);
 #endif
 }
 

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "posefit/io/pose_options.hpp"
 #include "posefit/io/table.hpp"
 #include "posefit/io/text.hpp"
 
@@ -38,7 +39,18 @@ void write_raw_geometry(const std::string& path, const RawOutput& data);
 /// The top three rows of a 4×4 pose, row by row.
 using RawPose = std::array<double, 12>;
 
-RawPose read_raw_pose(const std::string& path, Space space);
+struct RawPoses : Records {
+  std::vector<RawPose> poses;
+  std::string format;
+
+  /// A pose that was lost is counted.
+  void add(const std::optional<RawPose>& pose) {
+    if (pose) return poses.push_back(*pose);
+    dropped.push_back(poses.size() + dropped.size());
+  }
+};
+
+RawPoses read_raw_poses(const std::string& path, const PoseReadOptions& options);
 void write_raw_pose(const std::string& path, const RawPose& pose, const std::string& name,
                     Space space);
 /// Each row is a time, a position and a quaternion.
@@ -48,10 +60,17 @@ void write_raw_trajectory(const std::string& path, const std::vector<double>& ro
 struct RawCamera {
   std::array<double, 9> matrix{};  ///< Row by row.
   std::vector<double> distortion;
-  std::optional<bool> is_fisheye;  ///< If the file says.
+  std::optional<bool> is_fisheye;                  ///< If the file says.
+  std::array<double, 2> size{};                    ///< Of the image; 0 if the file does not say.
+  std::optional<std::array<double, 9>> rectified;  ///< The matrix for a rectified image.
+  bool is_rectified_turned = false;
+  bool has_rectified_region = false;
+  std::string name;
+  bool is_usual = false;  ///< It stands for its file, even beside others.
+  std::vector<std::string> warnings;
 };
 
-RawCamera read_raw_camera(const std::string& path);
+std::vector<RawCamera> read_raw_cameras(const std::string& path);
 
 struct RawDepth {
   std::size_t width = 0;
@@ -70,6 +89,21 @@ void reserve_large(Container& items, std::size_t count) {
   ask_for_huge_pages(items.data(), count * sizeof(items[0]));
 }
 
+void release_pages(void* start, std::size_t bytes);
+
+/// Calls `take` on every `each`-th item, and frees the items as it goes, so that a large array and
+/// its copy are never both in memory.
+template <class Item, class Take>
+void drain(std::vector<Item>& items, std::size_t each, const Take& take) {
+  const std::size_t slice = each * ((16 << 20) / (each * sizeof(Item)));
+  for (std::size_t first = 0; first < items.size(); first += slice) {
+    const std::size_t end = std::min(first + slice, items.size());
+    for (std::size_t i = first; i < end; i += each) take(items[i]);
+    release_pages(&items[first], (end - first) * sizeof(Item));
+  }
+  items = std::vector<Item>();
+}
+
 /// In lower case, without the dot.
 std::string extension_of(const std::string& path);
 
@@ -78,7 +112,14 @@ struct CountedRecords {
   std::size_t count;
 };
 
-using RecordOfRow = std::vector<std::optional<std::size_t>>;
+/// A record, or a place this share of the way from it to another.
+struct Blend {
+  std::size_t record;
+  std::size_t other;
+  double share;
+};
+
+using RecordOfRow = std::vector<std::optional<Blend>>;
 
 /// For each row of the source's file, the record of either file, if it has one.
 struct PairedRows {
@@ -89,5 +130,9 @@ struct PairedRows {
 
 PairedRows pair_rows(const CountedRecords& target, const CountedRecords& source,
                      const std::string& target_name);
+
+/// A number for each of the second file's records, or none if the files do not pair by name or by
+/// frame. By name, it is the record of the first file, or else negative.
+std::vector<double> shared_numbers(const Records& first, const Records& second, bool& are_names);
 
 }  // namespace posefit::detail::io
