@@ -6,7 +6,7 @@
 #include <random>
 
 #include "fuzz/readers.hpp"
-#include "io/samples.hpp"
+#include "io/device_samples.hpp"
 
 namespace posefit::sim {
 namespace {
@@ -53,7 +53,7 @@ void check_round_trips(std::mt19937_64& random) {
 int run(const std::vector<std::string>& folders) {
   std::mt19937_64 random(1);
   std::array<std::size_t, 2> outcomes{};
-  for (const SampleFile& sample : all_samples()) {
+  for (const SampleFile& sample : fuzzing_samples()) {
     if (!folders.empty()) {
       const std::string extension = detail::io::extension_of(sample.name);
       const std::filesystem::path folder =

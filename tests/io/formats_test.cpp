@@ -2,7 +2,7 @@
 
 #include <csignal>
 
-#include "io/samples.hpp"
+#include "io/device_samples.hpp"
 #include "posefit/io.hpp"
 #include "support/data.hpp"
 #include "support/testing.hpp"
@@ -63,7 +63,7 @@ TEST(Formats, AFileThatIsCutShortIsRefused) {
 TEST(Formats, ThoseThatAreNotReadAreNamedWithTheWayOut) {
   EXPECT_TRUE(is_refused("part", "ISO-10303-21;\nHEADER;\n", "STEP model; export it as STL"));
   EXPECT_TRUE(is_refused("IM0001", std::string(128, '\0') + "DICM", "DICOM file; segment it"));
-  EXPECT_TRUE(is_refused("a.las", "LASF", "CloudCompare"));
+  EXPECT_TRUE(is_refused("a.laz", sim::las_square(3 + 128), "LAZ cloud; unpack it"));
   EXPECT_TRUE(is_refused("a.XLSX", "PK\3\4", "save the numbers as CSV"));
   EXPECT_TRUE(is_refused("a.vtk",
                          "# vtk DataFile Version 3.0\nx\nASCII\nDATASET STRUCTURED_POINTS\n",

@@ -35,11 +35,40 @@ std::string first_word_of(const Source& source) {
   return lower_case(Scanner(source).any_word().substr(0, 16));
 }
 
+Parsed parse_other_xml(const Source& source) {
+  const std::string root = parse_xml(source).document_element().name();
+  if (root == "PickedPoints") return parse_picked_points(source);
+  if (root == "point_set_file") return parse_mitk_points(source);
+  if (root == "VTKFile") return parse_xml_vtk(source);
+  source.fail(0, "it is XML of the kind " + shown(root) + ", and not VTK's, MeshLab's or MITK's");
+}
+
+/// The text of scanners, digitisers and machine tools.
+std::optional<Parsed> parse_by_device(const Source& source, const std::string& extension) {
+  const std::string_view head = std::string_view(source.bytes).substr(0, 1024);
+  Scanner scanner(source);
+  const auto takes_count = [&] {
+    return parse_integer(scanner.any_word()) && scanner.word().empty();
+  };
+  const bool has_count = takes_count();
+  if (extension == "ptx" || (has_count && takes_count() && !scanner.any_word().empty()))
+    return parse_ptx(source);
+  if (extension == "pos" && has_count) return parse_polhemus_pos(source);
+  if (contains(head, "NumberPositions") || contains(head, "UnitPosition")) return parse_elc(source);
+  if (contains(head, "%F\t") ||
+      (is_among(extension, " hsp elp ") && (contains(head, "%F") || contains(head, "%N"))))
+    return parse_isotrak(source);
+  if (extension == "elp" && is_among(Scanner(source).any_word(), " eeg fid pol "))
+    source.fail(1, "it is BESA's list of angles, not Polhemus's points; export it as .sfp");
+  if (is_gcode(source)) return parse_gcode(source);
+  return std::nullopt;
+}
+
 Parsed parse_text(const Source& source, const ReadOptions& options) {
   const std::string extension = extension_of(source.path);
   const std::string first = first_word_of(source);
   if (std::optional<Parsed> parsed = parse_by_header(source, first)) return std::move(*parsed);
-  if (starts_with(first, "<")) return parse_xml_vtk(source);
+  if (starts_with(first, "<")) return parse_other_xml(source);
   if (first == "solid") return parse_ascii_stl(source);
   if (starts_with(first, "{")) return parse_markups(source);
   const std::string head = lower_case(source.bytes.substr(0, 40));
@@ -61,6 +90,7 @@ Parsed parse_text(const Source& source, const ReadOptions& options) {
   if (extension == "vtk") source.fail(1, "a VTK file must start with \"# vtk DataFile\"");
   if (extension == "stl")
     source.fail(1, "it is neither a binary STL nor one that starts with \"solid\"");
+  if (std::optional<Parsed> parsed = parse_by_device(source, extension)) return std::move(*parsed);
   return parse_point_table(source, options);
 }
 
@@ -81,6 +111,10 @@ Parsed parse_any_format(Source& source, const ReadOptions& options) {
     source.fail(
         1, "it does not start as such a file must, but with " + shown(Scanner(source).take_line()));
   }
+  const auto is_control = [](char c) { return static_cast<unsigned char>(c) < '\t'; };
+  if (extension_of(source.path) == "bin" && !is_utf16(source.bytes) &&
+      std::any_of(source.bytes.begin(), source.bytes.end(), is_control))
+    return parse_velodyne(source);
   decode_text(source);
   return parse_text(source, options);
 }

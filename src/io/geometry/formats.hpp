@@ -35,6 +35,17 @@ Parsed parse_xml_vtk(const Source& source);
 Parsed parse_fcsv(const Source& source);
 Parsed parse_markups(const Source& source);
 Parsed parse_point_table(const Source& source, const ReadOptions& options);
+Parsed parse_picked_points(const Source& source);
+Parsed parse_mitk_points(const Source& source);
+Parsed parse_polhemus_pos(const Source& source);
+Parsed parse_isotrak(const Source& source);
+Parsed parse_elc(const Source& source);
+Parsed parse_ptx(const Source& source);
+Parsed parse_gcode(const Source& source);
+Parsed parse_velodyne(const Source& source);
+Parsed parse_las(Input& input);
+
+bool is_gcode(const Source& source);
 
 /// Tells the format, and parses it. A text file is left decoded.
 Parsed parse_any_format(Source& source, const ReadOptions& options);

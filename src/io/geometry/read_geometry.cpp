@@ -133,8 +133,9 @@ Space space_named(const Source& source, std::string_view name) {
 }
 
 RawGeometry parse_geometry(Input input, const ReadOptions& options) {
-  Source source = input.take_all();
-  Parsed parsed = parse_any_format(source, options);
+  const bool is_las = starts_with(input.peek(4).bytes, "LASF");
+  Source source = is_las ? input.take(0) : input.take_all();
+  Parsed parsed = is_las ? parse_las(input) : parse_any_format(source, options);
   if (!parsed.stored_space) parsed.stored_space = marked_space(source);
   parsed.warnings = source.notes->all();
   const std::optional<Space> space =
