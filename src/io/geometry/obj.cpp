@@ -35,6 +35,9 @@ Parsed parse_obj(const Source& source) {
     const std::string_view keyword = scanner.word();
     if (keyword == "v") read_triple(scanner, parsed.points);
     if (keyword == "vn") read_triple(scanner, parsed.normals);
+    if (keyword != "v" && keyword != "f" && !keyword.empty() &&
+        !is_among(keyword, " vn vt vp o g s l p mtllib usemtl usemap maplib mg "))
+      source.skip_unknown(keyword);
     if (keyword != "f") continue;
 
     std::uint32_t size = 0;

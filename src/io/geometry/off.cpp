@@ -14,8 +14,14 @@ Parsed parse_off(const Source& source) {
     scanner.fail_expecting("a 3-D OFF header", first);
   std::string count = keyword == std::string::npos ? first : first.substr(keyword + 3);
   if (count.empty()) count = scanner.any_word();
-  const std::size_t vertex_count = scanner.count(count, "the number of vertices");
-  const std::size_t face_count = scanner.count(scanner.any_word(), "the number of faces");
+  // Some programs write the counts with decimals.
+  const auto whole = [](std::string_view word) {
+    const std::size_t point = word.find('.');
+    return word.find_first_not_of('0', point + 1) == std::string_view::npos ? word.substr(0, point)
+                                                                            : word;
+  };
+  const std::size_t vertex_count = scanner.count(whole(count), "the number of vertices");
+  const std::size_t face_count = scanner.count(whole(scanner.any_word()), "the number of faces");
   scanner.take_line();
 
   Parsed parsed;

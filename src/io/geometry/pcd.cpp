@@ -70,6 +70,9 @@ class PcdReader {
     for (std::string keyword; (keyword = lower_case(scanner_.any_word())) != "data";
          scanner_.take_line()) {
       if (keyword.empty()) scanner_.fail("the PCD header has no DATA line");
+      if (!is_among(keyword,
+                    " version fields columns size type count width height viewpoint points "))
+        source_.skip_unknown(keyword);
       if (keyword == "size" || keyword == "type" || keyword == "count") read_attribute(keyword);
       if (keyword == "width") width = number(scanner_.word(), "a WIDTH under 2^31", kMost);
       if (keyword == "height") height = number(scanner_.word(), "a HEIGHT under 2^31", kMost);
@@ -97,6 +100,14 @@ class PcdReader {
       const auto found = std::find_if(fields_.begin(), fields_.end(), is_it);
       if (found == fields_.end()) break;
       slots_.push_back(static_cast<std::size_t>(found - fields_.begin()));
+    }
+    const auto is_normal = [](const Field& field) { return starts_with(field.name, "normal_"); };
+    if (slots_.size() < 3 ||
+        (slots_.size() < 6 && std::any_of(fields_.begin(), fields_.end(), is_normal))) {
+      for (const Field& field : fields_) {
+        if (!is_among(field.name, " x y z _ ") && !is_normal(field))
+          source_.skip_unknown(field.name);
+      }
     }
     if (slots_.size() < 3) source_.fail(0, "the PCD header has no fields x, y and z");
     if (slots_.size() < 6) slots_.resize(3);

@@ -18,7 +18,8 @@ struct Property {
   std::string name;
   Scalar type = Scalar::f32;
   std::optional<Scalar> length_type;  ///< Set for a list.
-  std::size_t slot = kUnused;         ///< 0 to 5 for x y z nx ny nz.
+  bool has_corners = false;
+  std::size_t slot = kUnused;  ///< 0 to 5 for x y z nx ny nz.
 };
 
 struct Element {
@@ -59,6 +60,7 @@ Property read_property(Scanner& scanner) {
   }
   property.type = scalar_named(scanner, type);
   property.name = lower_case(scanner.word());
+  property.has_corners = is_among(property.name, " vertex_indices vertex_index ");
   constexpr std::array<std::string_view, 9> kSlots{"x",  "y",        "z",        "nx",      "ny",
                                                    "nz", "normal_x", "normal_y", "normal_z"};
   for (std::size_t i = 0; i < kSlots.size() && !property.length_type; ++i) {
@@ -85,6 +87,8 @@ Header read_header(Scanner& scanner) {
     } else if (keyword == "property") {
       if (header.elements.empty()) scanner.fail("a property comes before any element");
       header.elements.back().properties.push_back(read_property(scanner));
+    } else if (keyword != "comment" && keyword != "obj_info") {
+      scanner.source().skip_unknown(keyword);
     }
   }
   if (header.encoding != "ascii" && header.encoding != "binary_little_endian" &&
@@ -97,6 +101,26 @@ Header read_header(Scanner& scanner) {
     scanner.take_line();
   }
   return header;
+}
+
+/// Notes the elements that are not known, and the properties of one that lacks a part.
+void note_unknown_parts(const Source& source, const Element& element) {
+  const auto has = [&](const auto& test) {
+    return std::any_of(element.properties.begin(), element.properties.end(), test);
+  };
+  bool is_whole = true;
+  if (element.name == "vertex") {
+    is_whole = element.has_slots(0) && (element.has_slots(3) || !has([](const Property& one) {
+                                          return one.slot >= 3 && one.slot < kUnused;
+                                        }));
+  } else if (is_among(element.name, " face tristrips ")) {
+    is_whole = element.count == 0 || has([](const Property& one) { return one.has_corners; });
+  } else if (!is_among(element.name, " edge material camera range_grid ")) {
+    source.skip_unknown(element.name);
+  }
+  for (const Property& property : element.properties) {
+    if (!is_whole && property.slot == kUnused) source.skip_unknown(property.name);
+  }
 }
 
 class TextValues {
@@ -114,9 +138,13 @@ class TextValues {
   }
 
   /// Holding each record to a line stops a missing value from shifting all that follow.
-  void end_record() {
-    if (!scanner_.word().empty())
-      scanner_.fail("this line has more values than the header declares");
+  void end_record(bool is_face) {
+    if (!scanner_.word().empty()) {
+      if (!is_face) scanner_.fail("this line has more values than the header declares");
+      scanner_.source().warn(
+          "its faces end in more values than its header declares, which are skipped");
+      scanner_.take_line();
+    }
     at_start_ = true;
   }
 
@@ -142,7 +170,7 @@ class BinaryValues {
     return value;
   }
 
-  static void end_record() {}
+  static void end_record(bool /*is_face*/) {}
 
  private:
   const Source& source_;
@@ -174,6 +202,7 @@ class BodyReader {
                                        shown(element.name) + " that its header declares");
     }
     const bool is_vertex = &element == &vertices_;
+    const bool is_face = element.name == "face";
     if (is_vertex) reserve_large(parsed_.points, 3 * element.count);
     if (is_vertex) parsed_.points.resize(3 * element.count);
     if (is_vertex && element.has_slots(3)) parsed_.normals.resize(3 * element.count);
@@ -187,7 +216,7 @@ class BodyReader {
           record[property.slot] = values_.next(property.type);
         }
       }
-      values_.end_record();
+      values_.end_record(is_face);
       if (is_vertex) std::copy_n(record.data(), 3, &parsed_.points[3 * i]);
       if (is_vertex && !parsed_.normals.empty())
         std::copy_n(&record[3], 3, &parsed_.normals[3 * i]);
@@ -203,7 +232,7 @@ class BodyReader {
     }
     list_.resize(static_cast<std::size_t>(length));
     for (double& item : list_) item = values_.next(property.type);
-    if (property.name != "vertex_indices" && property.name != "vertex_index") return;
+    if (!property.has_corners) return;
     if (element.name == "face")
       parsed_.add_face(list_.data(), list_.size(), vertices_.count, source_, values_.line());
     if (element.name == "tristrips")
@@ -222,6 +251,7 @@ class BodyReader {
 Parsed parse_ply(const Source& source) {
   Scanner scanner(source);
   const Header header = read_header(scanner);
+  for (const Element& element : header.elements) note_unknown_parts(source, element);
   const auto vertices =
       std::find_if(header.elements.begin(), header.elements.end(),
                    [](const Element& element) { return element.name == "vertex"; });

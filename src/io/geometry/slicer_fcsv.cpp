@@ -14,12 +14,16 @@ struct FcsvColumns {
   std::array<std::size_t, 3> coordinates{1, 2, 3};
   std::optional<std::size_t> label;
 
-  void name(const Cells& names) {
+  void name(const Source& source, const Cells& names) {
     for (std::size_t i = 0; i < names.size(); ++i) {
       const std::string word = lower_case(names[i]);
       if (word == "x" || word == "y" || word == "z")
         coordinates[static_cast<std::size_t>(word[0] - 'x')] = i;
       if (word == "label") label = i;
+      if (!word.empty() &&
+          !is_among(bare_word(word),
+                    " id x y z ow ox oy oz vis sel lock label desc associatednodeid "))
+        source.skip_unknown(names[i]);
     }
   }
 };
@@ -32,7 +36,15 @@ void read_comment(const Source& source, std::string_view text, FcsvColumns& colu
   // A spreadsheet pads every line with commas, and may put quotes round the first cell.
   Cells cells;
   split_cells(text.substr(equals + 1), ',', cells);
-  if (key == "columns") columns.name(cells);
+  if (key == "columns") columns.name(source, cells);
+  // Slicer 3 kept its display's settings here.
+  if (!is_among(
+          bare_word(key),
+          " markupsfiducialfileversion coordinatesystem columns version name numpoints symbolscale "
+          "symboltype visibility textscale color selectedcolor opacity ambient diffuse specular "
+          "power "
+          "locked numberingscheme "))
+    source.skip_unknown(trimmed(text.substr(1, equals - 1)));
   if (key != "coordinatesystem") return;
   const std::string_view value = cells[0].substr(0, cells[0].find('"'));
   parsed.stored_space = value == "0"   ? Space::ras

@@ -3,6 +3,7 @@
 
 #include "io/geometry/formats.hpp"
 #include "io/text/json.hpp"
+#include "io/text/scanner.hpp"
 
 namespace posefit::detail::io {
 namespace {
@@ -17,7 +18,17 @@ std::string text_at(const nlohmann::json& object, const char* key, const std::st
                                : found->dump();
 }
 
+void note_unknown_keys(const Source& source, const nlohmann::json& object, std::string_view known) {
+  for (const auto& item : object.items()) {
+    if (!is_among(item.key(), known)) source.skip_unknown(item.key());
+  }
+}
+
 void add_point(const Source& source, const nlohmann::json& point, bool is_turned, Parsed& parsed) {
+  note_unknown_keys(
+      source, point,
+      " id label description associatednodeid position orientation selected locked visibility "
+      "positionstatus ");
   const auto position = point.find("position");
   const bool is_placed =
       position != point.end() && text_at(point, "positionStatus", "defined") == "defined";
@@ -37,11 +48,16 @@ void add_point(const Source& source, const nlohmann::json& point, bool is_turned
 
 Parsed parse_markups(const Source& source) {
   const nlohmann::json root = parse_json(source);
+  note_unknown_keys(source, root, " @schema markups ");
   if (!root.contains("markups") || !root["markups"].is_array())
     source.fail(0, "it is JSON, but has no \"markups\" as 3D Slicer writes them");
   Parsed parsed;
   parsed.format = "Slicer markups";
   for (const nlohmann::json& markup : root["markups"]) {
+    note_unknown_keys(
+        source, markup,
+        " type name coordinatesystem coordinateunits locked fixednumberofcontrolpoints labelformat "
+        "lastusedcontrolpointnumber controlpoints measurements display ");
     if (!markup.contains("controlPoints")) continue;
     if (!markup["controlPoints"].is_array()) source.fail(0, "its controlPoints are no list");
     const Space space = space_named(source, text_at(markup, "coordinateSystem", "LPS"));

@@ -21,7 +21,7 @@ class LegacyReader {
     for (std::string keyword; !(keyword = next_keyword()).empty();) {
       if (keyword == "points" && !has_points) {
         const std::size_t count = count_of("the number of points");
-        parsed_.points = values(3 * count, scanner_.word());
+        parsed_.points = values(count, scanner_.word(), 3);
         has_points = true;
       } else if (keyword == "polygons" || keyword == "triangle_strips" || keyword == "vertices" ||
                  keyword == "lines") {
@@ -71,7 +71,11 @@ class LegacyReader {
     std::string keyword = lower_case(scanner_.any_word());
     for (; keyword == "metadata"; keyword = lower_case(scanner_.any_word())) {
       scanner_.take_line();
-      while (!trimmed(scanner_.take_line()).empty()) {
+      // A component with no name has a blank line, which does not end the block.
+      for (std::string_view line; !(line = trimmed(scanner_.take_line())).empty();) {
+        for (std::size_t i = 0; line == "COMPONENT_NAMES" && i < components_ && !scanner_.at_end();
+             ++i)
+          scanner_.take_line();
       }
     }
     return keyword;
@@ -88,7 +92,7 @@ class LegacyReader {
 
   static std::optional<Scalar> scalar_named(std::string_view name) {
     constexpr std::array<std::string_view, 10> kNames{" char signed_char ",
-                                                      " unsigned_char ",
+                                                      " unsigned_char bit ",
                                                       " short ",
                                                       " unsigned_short ",
                                                       " int vtkidtype vtktypeint32 ",
@@ -104,8 +108,17 @@ class LegacyReader {
     return std::nullopt;
   }
 
-  /// Those that follow this line.
-  std::vector<double> values(std::size_t count, std::string_view type_name) {
+  /// Those that follow this line. An array of bits is passed over.
+  std::vector<double> values(std::size_t tuples, std::string_view type_name,
+                             std::size_t components = 1) {
+    components_ = components;
+    if (is_binary_ && type_name == "bit") {
+      scanner_.take_line();
+      scanner_.skip(
+          product((product(tuples / 8, components) * 8 + tuples % 8 * components + 7) / 8, 1));
+      return {};
+    }
+    const std::size_t count = product(tuples, components);
     const std::optional<Scalar> type = scalar_named(type_name);
     if (!type) scanner_.fail_expecting("a VTK number type", type_name);
     if (is_binary_) scanner_.take_line();
@@ -175,9 +188,14 @@ class LegacyReader {
     for (std::size_t arrays = count_of("the number of arrays"); arrays > 0; --arrays) {
       if (next_keyword() == "null_array") continue;
       const std::size_t components = count_of("the number of components");
-      const std::size_t count = product(count_of("the number of tuples"), components);
+      const auto tuples = static_cast<std::size_t>(
+          std::max<std::int64_t>(scanner_.integer(scanner_.word(), "the number of tuples"), 0));
       const std::string type = lower_case(scanner_.word());
-      type == "string" || type == "utf8_string" ? skip_strings(count) : void(values(count, type));
+      if (type == "string" || type == "utf8_string") {
+        skip_strings(product(tuples, components));
+      } else {
+        values(tuples, type, components);
+      }
     }
   }
 
@@ -193,30 +211,53 @@ class LegacyReader {
             std::max<std::int64_t>(scanner_.integer(scanner_.word(), "a count"), 0));
         continue;
       }
-      scanner_.word();  // The attribute's name.
-      std::string_view type = scanner_.word();
-      std::size_t components = 3;
-      if (keyword == "scalars") {
-        components = static_cast<std::size_t>(parse_integer(scanner_.word()).value_or(1));
-        if (next_keyword() != "lookup_table") return;
-        scanner_.word();
-      } else if (keyword == "color_scalars" || keyword == "texture_coordinates") {
-        components = static_cast<std::size_t>(parse_integer(type).value_or(1));
-        type = keyword == "color_scalars" ? "unsigned_char" : scanner_.word();
-      } else if (keyword != "normals" && keyword != "vectors") {
-        return;
+      if (keyword == "field") {
+        skip_field();
+        continue;
       }
-      if (!scalar_named(type)) return;
-      std::vector<double> numbers = values(product(count, components), type);
+      std::optional<std::vector<double>> numbers = read_attribute(keyword, count);
+      if (!numbers) return;
       if (keyword != "normals" || !is_of_points) continue;
-      if (numbers.size() == parsed_.points.size()) parsed_.normals = std::move(numbers);
+      if (numbers->size() == parsed_.points.size()) parsed_.normals = std::move(*numbers);
       return;
     }
+  }
+
+  std::optional<std::vector<double>> read_attribute(const std::string& keyword, std::size_t count) {
+    const auto size_in = [](std::string_view word) {
+      return static_cast<std::size_t>(
+          std::clamp<std::int64_t>(parse_integer(word).value_or(1), 1, 1 << 20));
+    };
+    scanner_.word();  // The attribute's name.
+    std::string_view type = scanner_.word();
+    std::size_t components = keyword == "tensors" ? 9 : keyword == "tensors6" ? 6 : 3;
+    if (keyword == "scalars") {
+      components = size_in(scanner_.word());
+      if (const std::string next = next_keyword(); next != "lookup_table") return unknown(next);
+      scanner_.word();
+    } else if (keyword == "lookup_table") {
+      return values(size_in(type), "unsigned_char", 4);
+    } else if (keyword == "color_scalars" || keyword == "texture_coordinates") {
+      components = size_in(type);
+      type = keyword == "color_scalars" ? "unsigned_char" : scanner_.word();
+    } else if (is_among(keyword, " global_ids pedigree_ids edge_flags ")) {
+      components = 1;
+    } else if (!is_among(keyword, " normals vectors tensors tensors6 ")) {
+      return unknown(keyword);
+    }
+    if (!scalar_named(type)) return unknown(type);
+    return values(count, type, components);
+  }
+
+  std::nullopt_t unknown(std::string_view word) const {
+    if (!word.empty()) source_.skip_unknown(word);
+    return std::nullopt;
   }
 
   const Source& source_;
   Scanner scanner_;
   bool is_binary_ = false;
+  std::size_t components_ = 0;  ///< Of the last array.
   Parsed parsed_;
 };
 

@@ -1,7 +1,7 @@
 // VTP, and VTU whose cells are surfaces.
 #include "io/geometry/vtk_arrays.hpp"
 #include "io/geometry/vtk_cells.hpp"
-#include "io/text/scanner.hpp"
+#include "io/text/xml.hpp"
 
 namespace posefit::detail::io {
 namespace {
@@ -19,6 +19,21 @@ void add_piece(const Source& source, VtkArrays& arrays, const pugi::xml_node& pi
     source.fail(0, std::string(attribute) + " is " + shown(piece.attribute(attribute).value()) +
                        ", but the array has " + std::to_string(found) + " numbers");
   };
+  note_unknown_children(source, piece,
+                        " points pointdata celldata verts lines strips polys cells ");
+  note_unknown_attributes(
+      source, piece,
+      " numberofpoints numberofverts numberoflines numberofstrips numberofpolys numberofcells ");
+  for (const pugi::xml_node& part : piece.children()) {
+    note_unknown_attributes(
+        source, part, " scalars vectors normals tensors tcoords tangents globalids pedigreeids ");
+    for (const pugi::xml_node& array : part.children("DataArray")) {
+      note_unknown_attributes(
+          source, array,
+          " type name format offset numberofcomponents numberoftuples rangemin rangemax idtype "
+          "componentname0 componentname1 componentname2 componentname3 ");
+    }
+  }
   const std::size_t first_point = parsed.point_count();
   const std::vector<double> points = arrays.read(piece.child("Points").child("DataArray"));
   require("NumberOfPoints", 3, points.size());
@@ -44,6 +59,8 @@ void add_piece(const Source& source, VtkArrays& arrays, const pugi::xml_node& pi
 
 Parsed parse_xml_vtk(const Source& source) {
   VtkArrays arrays(source);
+  note_unknown_attributes(source, arrays.root(),
+                          " type version byte_order header_type compressor ");
   const std::string type = arrays.root().attribute("type").value();
   if (type != "PolyData" && type != "UnstructuredGrid") {
     source.fail(0, "its data set is " + shown(type) +
@@ -52,6 +69,7 @@ Parsed parse_xml_vtk(const Source& source) {
   }
   const pugi::xml_node data_set = arrays.root().child(type.c_str());
   if (!data_set) source.fail(0, "it has no " + type + " element");
+  note_unknown_children(source, data_set, " piece fielddata ");
   Parsed parsed;
   parsed.format = type == "PolyData" ? "VTP" : "VTU";
   for (const pugi::xml_node& piece : data_set.children("Piece"))
