@@ -15,6 +15,15 @@
 namespace posefit::cli {
 namespace {
 
+/// The parser would take "010" for octal.
+std::string without_leading_zeros(std::string number) {
+  const std::size_t first = std::min(number.find_first_not_of("+-"), number.size());
+  while (number.size() > first + 1 && number[first] == '0' && number[first + 1] >= '0' &&
+         number[first + 1] <= '9')
+    number.erase(first, 1);
+  return number;
+}
+
 void declare(CLI::App& app, const Argument& argument) {
   std::visit(
       [&](auto* target) {
@@ -23,6 +32,10 @@ void declare(CLI::App& app, const Argument& argument) {
         } else {
           CLI::Option* option = app.add_option(argument.name, *target, argument.help);
           option->type_name(argument.value_name)->required(argument.name.front() != '-');
+          if constexpr (std::is_same_v<decltype(target), int*> ||
+                        std::is_same_v<decltype(target), std::uint64_t*> ||
+                        std::is_same_v<decltype(target), std::optional<int>*>)
+            option->transform(without_leading_zeros);
           if (!argument.choices.empty()) option->check(CLI::IsMember(argument.choices));
         }
       },
