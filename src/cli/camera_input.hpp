@@ -24,18 +24,25 @@ inline void warn_of_foreign_pixels(const Camera& camera, const Table& table,
 struct CameraArguments : SharedOptions {
   std::string table_path;
   std::string camera_path;
+  std::string camera_name;
   std::string lens;
+  bool rectified = false;
   std::optional<double> threshold;
 
   /// A command's own arguments, after its inputs and the camera's, and before the shared ones
   /// named.
   std::vector<Argument> with_camera(std::vector<Argument> inputs, const std::vector<Argument>& own,
                                     const std::vector<std::string>& shared) {
+    inputs.push_back({"--camera", "FILE",
+                      "From OpenCV, ROS, Kalibr, COLMAP, ORB-SLAM or Open3D, or a 3x3 matrix",
+                      &camera_path});
     inputs.push_back(
-        {"--camera", "FILE", "OpenCV YAML, ROS camera_info, or a 3x3 matrix", &camera_path});
+        {"--camera-name", "NAME", "Of several cameras in the file, the one to use", &camera_name});
+    inputs.push_back(
+        {"--rectified", "", "The pixels are those of the rectified image", &rectified});
     inputs.push_back({"--lens",
                       "NAME",
-                      "The kind of lens, where the file does not say",
+                      "The kind of lens, where the file does not say or is wrong",
                       &lens,
                       {"radial-tangential", "fisheye"}});
     inputs.insert(inputs.end(), own.begin(), own.end());
@@ -51,10 +58,20 @@ struct CameraArguments : SharedOptions {
         {"--init", "--noise", "--columns", "--seed", "--threads", "--output", "--json"});
   }
 
-  Camera load_camera(const std::string& path) const {
+  CameraFile load_camera(const std::string& path, const std::string& name) const {
     if (path.empty()) refuse("--camera", "is required");
-    if (lens.empty()) return read_camera(path);
-    return read_camera(path, from_string<Camera::Lens>(lens));
+    CameraReadOptions options{name, {}, rectified};
+    if (!lens.empty()) options.lens = from_string<Camera::Lens>(lens);
+    CameraFile file = read_camera_file(path, options);
+    for (const std::string& warning : file.warnings)
+      print_warning(std::string(path).append(": ").append(warning));
+    return file;
+  }
+
+  /// That of --camera, which is read once.
+  const CameraFile& camera_file() const {
+    if (!camera_file_) camera_file_ = load_camera(camera_path, camera_name);
+    return *camera_file_;
   }
 
   CameraPoseOptions pose_options() const {
@@ -63,6 +80,9 @@ struct CameraArguments : SharedOptions {
     options.seed = seed;
     return options;
   }
+
+ private:
+  mutable std::optional<CameraFile> camera_file_;
 };
 
 }  // namespace posefit::cli

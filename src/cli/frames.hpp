@@ -1,4 +1,4 @@
-// Tables: split by an optional `frame` column into the problems that they hold, or read as poses.
+// Tables, split by an optional `frame` column into the problems that they hold.
 #pragma once
 
 #include <map>
@@ -55,7 +55,7 @@ struct Frame {
 inline Table load_table(const std::string& path, const std::vector<std::string>& layouts,
                         const ReadOptions& options) {
   Table table = read_table(path, layouts, options);
-  warn_of_dropped(path, table);
+  warn_of_reading(path, table);
   return table;
 }
 
@@ -75,40 +75,5 @@ inline std::vector<Frame> split_frames(const Table& table) {
   if (frames.empty()) frames.push_back({&table, {}, {}});
   return frames;
 }
-
-/// The pose in the columns x y z qx qy qz qw of each record.
-inline std::vector<Pose> poses_of(const Table& table, const std::string& path) {
-  const std::size_t column = table.column("x");
-  std::vector<Pose> poses;
-  for (std::size_t i = 0; i < table.size(); ++i) {
-    const Eigen::Quaterniond rotation(table.row(i) + column + 3);
-    if (!(std::abs(rotation.norm() - 1) < 0.02)) {
-      throw FileError(path, 0,
-                      "the quaternion of row " + std::to_string(table.file_row(i)) +
-                          " (from 0) has length " + short_text(rotation.norm()) +
-                          ", not 1; the columns are x y z qx qy qz qw");
-    }
-    poses.push_back(make_pose(rotation.normalized().toRotationMatrix(),
-                              Eigen::Vector3d(table.row(i) + column)));
-  }
-  return poses;
-}
-
-/// A table of `time x y z qx qy qz qw`. With no times, the rows' numbers stand in.
-struct LogFile {
-  Table table;
-  std::vector<TimedPose> rows;
-
-  LogFile(const std::string& path, const ReadOptions& options)
-      : table(load_table(path,
-                         {"time x y z qx qy qz qw", "frame x y z qx qy qz qw", "x y z qx qy qz qw"},
-                         options)) {
-    for (const Pose& pose : poses_of(table, path)) {
-      rows.push_back({table.columns.size() == 8 ? table.row(rows.size())[0]
-                                                : static_cast<double>(table.file_row(rows.size())),
-                      pose});
-    }
-  }
-};
 
 }  // namespace posefit::cli

@@ -26,6 +26,18 @@ inline bool is_depth_image(const std::string& path) {
   return start == "\x89PNG" || extension_of(path) == ".png";
 }
 
+/// A camera that states no size still has its centre near the middle of its image.
+inline void warn_of_foreign_image(const CameraFile& file, const std::string& path,
+                                  const DepthImage& image) {
+  constexpr double kMostOffCentre =
+      0.15;  // Of the image. At half or twice the size it is 0.25 or more.
+  const double across = file.camera.matrix()(0, 2) / static_cast<double>(image.width);
+  const double down = file.camera.matrix()(1, 2) / static_cast<double>(image.height);
+  if (file.width == 0 && std::max(std::abs(across - 0.5), std::abs(down - 0.5)) > kMostOffCentre)
+    print_warning(path +
+                  ": the camera's centre is far from this image's; is it for another resolution?");
+}
+
 struct ScanArguments : CameraArguments {
   AlignOptions settings;
   std::string method = "gicp";
@@ -71,8 +83,10 @@ struct ScanArguments : CameraArguments {
       if (camera_path.empty()) refuse("--camera", "is required for the depth image " + path);
       const double scale =
           depth_scale.value_or(5000) / (target_unit ? source_scale.value_or(1) : 1);
-      scan.mesh.vertices =
-          points_from_depth(read_depth_image(path), load_camera(camera_path), scale);
+      const DepthImage image = read_depth_image(path);
+      camera_file().require_size(path, image.width, image.height);
+      warn_of_foreign_image(camera_file(), path, image);
+      scan.mesh.vertices = points_from_depth(image, camera_file().camera, scale);
       return scan;
     }
     static_cast<GeometryFile&>(scan) =

@@ -84,8 +84,13 @@ void SharedOptions::check(std::vector<std::string> inputs) const {
 }
 
 std::optional<Pose> SharedOptions::initial_pose() const {
-  return init.empty() ? std::nullopt
-                      : std::optional(read_pose(init, spaces().space().value_or(Space::lps)));
+  if (init.empty()) return std::nullopt;
+  PoseReadOptions options;
+  options.space = spaces().space().value_or(Space::lps);
+  const PoseFile file = read_poses(init, options);
+  const Pose& pose = file.single(init);
+  warn_of_reading(init, file);
+  return pose;
 }
 
 void SharedOptions::save(const Verdict& verdict, const Pose& pose, const std::string& name) const {
@@ -95,19 +100,30 @@ void SharedOptions::save(const Verdict& verdict, const Pose& pose, const std::st
     print_warning(output + " holds a pose whose status is " + to_string(verdict.status));
 }
 
+void SharedOptions::save_geometry(const std::string& path, const Mesh& mesh, const Points& normals,
+                                  const std::vector<std::string>& labels) const {
+  if (mesh.triangles.empty()) {
+    write_points(path, {mesh.vertices, normals}, labels, spaces().space());
+  } else {
+    write_mesh(path, mesh, spaces().space());
+  }
+  const std::string warning = float_rounding_warning(mesh.vertices);
+  if (!warning.empty() && extension_of(path) != ".csv") print_warning(path + ": " + warning);
+}
+
 void SharedOptions::save_aligned(const Pose& pose, const GeometryFile& source) const {
   if (aligned.empty()) return;
   Points points = transformed(pose, source.mesh.vertices);
   const std::string extension = extension_of(aligned);
   if (!source.mesh.triangles.empty() && (extension == ".ply" || extension == ".stl"))
-    return write_mesh(aligned, {std::move(points), source.mesh.triangles}, spaces().space());
+    return save_geometry(aligned, {std::move(points), source.mesh.triangles});
   Points normals = transformed(make_pose(pose.linear(), Eigen::Vector3d::Zero()), source.normals);
   // Scanners leave a NaN or a zero where they have no normal.
   if (!std::all_of(normals.begin(), normals.end(), [](const Eigen::Vector3d& normal) {
         return normal.squaredNorm() > 0 && normal.allFinite();
       }))
     normals.clear();
-  write_points(aligned, {points, normals}, source.labels, spaces().space());
+  save_geometry(aligned, {std::move(points), {}}, normals, source.labels);
 }
 
 CommonSpace& SharedOptions::spaces() const {
@@ -123,7 +139,7 @@ void SharedOptions::warn_of_space() const {
 
 GeometryFile SharedOptions::load(const std::string& path, const ReadOptions& options) const {
   GeometryFile file = spaces().read(path, options);
-  warn_of_dropped(path, file);
+  warn_of_reading(path, file);
   warn_of_space();
   return file;
 }
@@ -149,9 +165,11 @@ GeometryFile SharedOptions::load_source(const std::string& path, const std::stri
 }
 
 PointPairs SharedOptions::load_pairs(const std::string& target_path, const std::string& source_path,
-                                     const ReadOptions& options, bool is_scale_free) const {
-  const GeometryFile target = load(target_path, options);
-  const GeometryFile source = load_source(source_path, is_scale_free ? "" : target.unit, options);
+                                     const ReadOptions& target_options,
+                                     const ReadOptions& source_options, bool is_scale_free) const {
+  const GeometryFile target = load(target_path, target_options);
+  const GeometryFile source =
+      load_source(source_path, is_scale_free ? "" : target.unit, source_options);
   PointPairs pairs = blaming(source_path, [&] { return pair_points(target, source, target_path); });
   if (!pairs.warning.empty()) print_warning(pairs.warning);
   return pairs;
@@ -182,10 +200,12 @@ std::vector<double> comma_separated_numbers(const std::string& text) {
   return {};
 }
 
-void warn_of_dropped(const std::string& path, const Records& records) {
+void warn_of_reading(const std::string& path, const Records& records) {
+  for (const std::string& warning : records.warnings)
+    print_warning(std::string(path).append(": ").append(warning));
   if (records.dropped.empty()) return;
   print_warning(path + ": left out " + counted(records.dropped.size(), "row") +
-                " with a missing or non-finite number, the first being row " +
+                " marked as lost, or with a missing or non-finite number, the first being row " +
                 std::to_string(records.dropped.front()) + " (from 0)");
 }
 

@@ -40,7 +40,8 @@ struct SharedOptions {
                            const std::optional<ReadOptions>& options = {}) const;
   /// Reads two files and pairs their points. With a free scale, their units may differ.
   PointPairs load_pairs(const std::string& target_path, const std::string& source_path,
-                        const ReadOptions& options, bool is_scale_free) const;
+                        const ReadOptions& target_options, const ReadOptions& source_options,
+                        bool is_scale_free) const;
 
   /// Adds the result's space to its object, and gives its line of a summary, if there is one.
   Json with_space(Json object) const;
@@ -60,6 +61,10 @@ struct SharedOptions {
   /// Writes the pose to `--output`, if that was given.
   void save(const Verdict& verdict, const Pose& pose, const std::string& name) const;
 
+  /// Writes points or a mesh in the run's space, and warns if other programs will round them.
+  void save_geometry(const std::string& path, const Mesh& mesh, const Points& normals = {},
+                     const std::vector<std::string>& labels = {}) const;
+
   /// Writes the moved points to `--aligned`, if that was given.
   void save_aligned(const Pose& pose, const GeometryFile& source) const;
 
@@ -71,7 +76,7 @@ struct SharedOptions {
 /// The numbers of a flag's value such as "30,20"; none if it is anything else.
 std::vector<double> comma_separated_numbers(const std::string& text);
 
-/// Warns of rows that a reader left out.
-void warn_of_dropped(const std::string& path, const Records& records);
+/// Passes on a reader's warnings, and tells of the rows that it left out.
+void warn_of_reading(const std::string& path, const Records& records);
 
 }  // namespace posefit::cli

@@ -165,10 +165,34 @@ Pinned with_additions(Pinned pinned) {
   const std::string lasting_keys =
       "standoff:n lasting_noise:n lasting_length:n signed_residuals:l landmark_residuals:l "
       "landmark_outliers:l";
+  const std::string camera = " --camera @/colmap.txt --camera-name 1 --rectified";
+  const std::string scans = "data/bunny_scan_1.ply data/bunny_scan_2.ply --voxel 2" + camera;
+  const auto log_flags = [](const std::string& role) {
+    const std::string start = role.empty() ? " --" : " --" + role + "-";
+    return start + "rotation ndi" + start + "tool 1" + start + "reference 2" +
+           (role.empty() ? " --invert" : " --invert-" + role + start + "columns ''");
+  };
   const std::vector<Pinned> additions{
       {"locate", {lasting + " data/bunny_probes.csv"}, lasting_keys},
       {"probe", {lasting + " < data/bunny_probes.csv"}, lasting_keys},
-      {"fit", {landmarks + " --report @/r.html"}, ""}};
+      {"fit", {landmarks + " --report @/r.html"}, ""},
+      {"fit", {landmarks + " --target-columns label,x,y,z --source-columns label,x,y,z"}, ""},
+      {"align", {scans}, ""},
+      {"stitch", {scans}, ""},
+      {"pnp", {"data/sightings.csv" + camera}, ""},
+      {"relpose", {"data/matches.csv --second-camera-name 1" + camera}, ""},
+      {"track",
+       {"data/tumbling.csv --particles 8 --camera-poses @/tools.csv" + camera +
+        log_flags("camera")},
+       ""},
+      {"calibrate axes",
+       {"data/sweep_upright.csv data/sweep_tilted.csv --rotation ndi --tool '' --reference '' "
+        "--invert"},
+       ""},
+      {"calibrate pivot", {"@/tools.csv" + log_flags("")}, ""},
+      {"calibrate hand-eye",
+       {"@/tools.csv @/tools.csv" + log_flags("hand") + log_flags("camera")},
+       ""}};
   for (const Pinned& added : additions) {
     if (added.command != pinned.command) continue;
     pinned.runs.insert(pinned.runs.end(), added.runs.begin(), added.runs.end());
@@ -180,6 +204,22 @@ Pinned with_additions(Pinned pinned) {
 void write_inputs(const sim::Scratch& scratch) {
   scratch.write("line.csv", "# SPACE=LPS\n0,0,0\n1,1,1\n2,2,2\n4,4,4\n");
   scratch.write("k.txt", "800 0 500\n0 800 400\n0 0 1\n");
+  scratch.write("colmap.txt", "1 PINHOLE 1000 800 800 800 500 400\n");
+  const std::string group = ",Frame,Rz,Ry,Rx,Tx,Ty,Tz";
+  std::string tools = "Tools,Port 1" + group + ",Port 2" + group + "\n";
+  for (int frame = 0; frame < 100; ++frame) {
+    const std::string number = std::to_string(frame);
+    tools.append("2,Port 1,")
+        .append(number)
+        .append(",")
+        .append(number)
+        .append(",")
+        .append(std::to_string(frame * frame % 50))
+        .append(",0,0,0,1,Port 2,")
+        .append(number)
+        .append(",0,0,0,0,0,0\n");
+  }
+  scratch.write("tools.csv", tools);
   scratch.write("bearings.csv",
                 "frame,x,y,bearing [deg]\n1,5,0,0\n1,0,5,90\n1,-5,0,180\n1,3,-3,-45\n");
   sim::run_command("head -n 8 data/bunny_probes.csv > " + scratch.path("seven.csv") +

@@ -1,19 +1,21 @@
-#include "cli/frames.hpp"
+#include <map>
+
+#include "cli/pose_input.hpp"
+#include "cli/present.hpp"
 #include "posefit/report/axes.hpp"
 
 namespace posefit::cli {
 namespace {
 
-/// Markers are numbers or labels. A table with neither is of one marker.
-Sweep sweep_of(const Table& table, const std::string& path) {
+/// A log with no labels is of one marker.
+Sweep sweep_of(const PoseFile& log) {
   Sweep sweep;
-  std::map<std::string, std::int64_t> numbers;
-  for (const Pose& pose : poses_of(table, path)) {
-    const double* row = table.row(sweep.size());
-    const std::string name = table.has("marker")    ? exact_text(row[1])
-                             : table.labels.empty() ? ""
-                                                    : table.labels[sweep.size()];
-    sweep.push_back({row[0], numbers.emplace(name, numbers.size()).first->second, pose});
+  std::map<std::string, std::int64_t> markers;
+  for (std::size_t i = 0; i < log.poses.size(); ++i) {
+    // The files of a folder have names, which are no markers.
+    const std::string name = log.labels.empty() || log.format == "folder" ? "" : log.labels[i];
+    sweep.push_back({log.numbers.empty() ? log.poses[i].time : log.numbers[i],
+                     markers.emplace(name, markers.size()).first->second, log.poses[i].pose});
   }
   return sweep;
 }
@@ -33,6 +35,7 @@ std::string axis_summary(std::size_t number, const AxisFit& axis) {
 
 struct AxesCommand : SharedOptions {
   std::vector<std::string> paths;
+  PoseArguments input;
   std::string tilts;
   bool camera_on_robot = false;
 
@@ -49,15 +52,13 @@ struct AxesCommand : SharedOptions {
   ExitStatus run() const {
     check(paths);
     const std::vector<double> commanded = commanded_tilts();
-    const std::vector<std::string> layouts{"frame marker x y z qx qy qz qw",
-                                           "frame x y z qx qy qz qw"};
-    std::vector<Table> tables;
+    std::vector<PoseFile> logs;
     std::vector<Sweep> sweeps;
     ReportOptions page;
     for (const std::string& path : paths) {
-      tables.push_back(load_table(path, layouts, reading));
-      sweeps.push_back(sweep_of(tables.back(), path));
-      require_unit(path, tables.back().unit, tables.front().unit);
+      logs.push_back(input.load(path, reading.columns));
+      sweeps.push_back(sweep_of(logs.back()));
+      require_unit(path, logs.back().unit, logs.front().unit);
       page.rows.labels.push_back(file_name(path));
     }
     const Stopwatch stopwatch;
@@ -75,7 +76,7 @@ struct AxesCommand : SharedOptions {
     if (has_frame) text += uncertainty_summary(frame.covariance, " at its origin");
     Json axis_list = Json::array();
     for (std::size_t i = 0; i < axes.size(); ++i) {
-      axis_list.push(to_json(axes[i], tables[i]).set("file", paths[i]));
+      axis_list.push(to_json(axes[i], logs[i]).set("file", paths[i]));
       text += axis_summary(i, axes[i]);
     }
     for (const AxisPair& pair : frame.pairs) {
@@ -98,16 +99,17 @@ Command calibrate_axes_command() {
   return {
       "axes", "Finds a robot's frame in a camera's, from turns about an axis at two or more tilts",
       "posefit calibrate axes data/sweep_upright.csv data/sweep_tilted.csv --camera-on-robot",
-      self->with(
-          {{"SWEEP", "FILE",
-            "frame marker x y z qx qy qz qw (T_camera_marker); a file for each sweep",
-            &self->paths},
-           {"--camera-on-robot", "",
-            "The camera turns with the robot, which reverses the axes' directions",
-            &self->camera_on_robot},
-           {"--tilts", "DEGREES,...",
-            "The commanded angle of each later sweep from the first, as a check", &self->tilts}},
-          {"--columns", "--seed", "--threads", "--output", "--report", "--json"}),
+      self->with(self->input.with(
+                     {{"SWEEP", "FILE",
+                       "frame marker x y z qx qy qz qw (T_camera_marker); a file for each sweep",
+                       &self->paths},
+                      {"--camera-on-robot", "",
+                       "The camera turns with the robot, which reverses the axes' directions",
+                       &self->camera_on_robot},
+                      {"--tilts", "DEGREES,...",
+                       "The commanded angle of each later sweep from the first, as a check",
+                       &self->tilts}}),
+                 {"--columns", "--seed", "--threads", "--output", "--report", "--json"}),
       [self] { return self->run(); }};
 }
 

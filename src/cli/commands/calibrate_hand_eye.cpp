@@ -1,4 +1,5 @@
-#include "cli/frames.hpp"
+#include "cli/pose_input.hpp"
+#include "cli/present.hpp"
 #include "posefit/report/hand_eye.hpp"
 
 namespace posefit::cli {
@@ -7,7 +8,26 @@ namespace {
 struct HandEyeCommand : SharedOptions {
   std::string hand_path;
   std::string camera_path;
+  PoseArguments hand_input{"hand"};
+  PoseArguments camera_input{"camera"};
   HandEyeOptions settings;
+
+  HandEyeCalibration solve(const PoseFile& hand, const PoseFile& camera) const {
+    const auto by_time_or_order = [&] {
+      return calibrate_hand_eye(hand.poses, camera.poses, {settings.time_offset, seed});
+    };
+    const auto pairs = settings.time_offset ? std::nullopt : pair_stations(hand, camera);
+    if (!pairs) return by_time_or_order();
+    HandEyeCalibration result = calibrate_hand_eye(pairs->first, pairs->second, {{}, seed, true});
+    if (result.ok() || pairs->are_named) return result;
+    // One log may count from 0, and the other from 1.
+    HandEyeCalibration other = by_time_or_order();
+    if (!other.ok()) return result;
+    print_warning(
+        "poses with the same frame numbers do not fit, but they do in the order of the rows, which "
+        "is taken");
+    return other;
+  }
 
   static std::string summary(const HandEyeCalibration& result, const Records& camera) {
     const std::string unit = camera.unit.empty() ? "" : " " + camera.unit;
@@ -28,20 +48,20 @@ struct HandEyeCommand : SharedOptions {
 
   ExitStatus run() const {
     check({hand_path, camera_path});
-    const LogFile hand(hand_path, reading);
-    LogFile camera(camera_path, reading);
-    if (source_scale) camera.table.unit = hand.table.unit;
-    require_unit(camera_path, camera.table.unit, hand.table.unit,
-                 "; convert it with --source-scale");
-    for (TimedPose& row : camera.rows) row.pose.translation() *= source_scale.value_or(1);
+    // One file may hold both tracks.
+    const bool is_one_file = hand_path == camera_path;
+    const auto place = [&](std::size_t i) { return is_one_file ? std::optional(i) : std::nullopt; };
+    const PoseFile hand = hand_input.load(hand_path, reading.columns, place(0));
+    PoseFile camera = camera_input.load(camera_path, reading.columns, place(1));
+    if (source_scale) camera.unit = hand.unit;
+    require_unit(camera_path, camera.unit, hand.unit, "; convert it with --source-scale");
+    for (TimedPose& row : camera.poses) row.pose.translation() *= source_scale.value_or(1);
     const Stopwatch stopwatch;
-    const HandEyeCalibration result =
-        calibrate_hand_eye(hand.rows, camera.rows, {settings.time_offset, seed});
+    const HandEyeCalibration result = solve(hand, camera);
     const double seconds = stopwatch.seconds();
-    print_result(to_json(result, camera.table), summary(result, camera.table), seconds);
-    const ReportOptions page{file_name(camera_path) + " against " + file_name(hand_path),
-                             camera.table};
-    if (!report.empty()) write_file(report, html_report(result, hand.rows, camera.rows, page));
+    print_result(to_json(result, camera), summary(result, camera), seconds);
+    const ReportOptions page{file_name(camera_path) + " against " + file_name(hand_path), camera};
+    if (!report.empty()) write_file(report, html_report(result, hand.poses, camera.poses, page));
     if (result.status != Status::too_few) save(result, result.T_hand_camera, "T_hand_camera");
     return exit_status(result);
   }
@@ -55,10 +75,11 @@ Command calibrate_hand_eye_command() {
       "hand-eye", "Finds a camera's pose on a robot's hand, from a log of each",
       "posefit calibrate hand-eye data/hand_poses.csv data/camera_poses.csv",
       self->with(
-          {{"HAND", "FILE", "time x y z qx qy qz qw (T_base_hand)", &self->hand_path},
-           {"CAMERA", "FILE", "time x y z qx qy qz qw (T_pattern_camera)", &self->camera_path},
-           {"--time-offset", "T", "What to add to the camera's times; estimated if not given",
-            &self->settings.time_offset}},
+          self->camera_input.with(self->hand_input.with(
+              {{"HAND", "FILE", "T_base_hand, in any format of poses", &self->hand_path},
+               {"CAMERA", "FILE", "T_pattern_camera, likewise", &self->camera_path},
+               {"--time-offset", "T", "What to add to the camera's times; estimated if not given",
+                &self->settings.time_offset}})),
           {"--columns", "--source-scale", "--seed", "--threads", "--output", "--report", "--json"}),
       [self] { return self->run(); }};
 }

@@ -1,4 +1,5 @@
-#include "cli/frames.hpp"
+#include "cli/pose_input.hpp"
+#include "cli/present.hpp"
 #include "posefit/report/pivot.hpp"
 
 namespace posefit::cli {
@@ -6,11 +7,14 @@ namespace {
 
 struct PivotCommand : SharedOptions {
   std::string path;
+  PoseArguments input;
 
   ExitStatus run() const {
     check({path});
-    const LogFile log(path, reading);
-    const std::vector<Pose> poses = poses_of(log.table, path);
+    const PoseFile log = input.load(path, reading.columns);
+    std::vector<Pose> poses;
+    poses.reserve(log.poses.size());
+    for (const TimedPose& row : log.poses) poses.push_back(row.pose);
     const Stopwatch stopwatch;
     const PivotCalibration result = blaming(path, [&] { return calibrate_pivot(poses, {seed}); });
     const double seconds = stopwatch.seconds();
@@ -26,9 +30,9 @@ struct PivotCommand : SharedOptions {
       text += summary_line("Residual", short_text(result.rms) + " RMS");
     }
     if (!result.outliers.empty())
-      text += summary_line("Left out", outlier_list(result.outliers, log.table));
-    print_result(to_json(result, log.table), text, seconds);
-    const ReportOptions page{"Pivot calibration of " + file_name(path), log.table};
+      text += summary_line("Left out", outlier_list(result.outliers, log));
+    print_result(to_json(result, log), text, seconds);
+    const ReportOptions page{"Pivot calibration of " + file_name(path), log};
     if (!report.empty()) write_file(report, html_report(result, poses, page));
     if (result.status != Status::too_few) save(result, T_tool_tip, "T_tool_tip");
     return exit_status(result);
@@ -41,7 +45,8 @@ Command calibrate_pivot_command() {
   const auto self = std::make_shared<PivotCommand>();
   return {"pivot", "Finds the tip of a tracked pointer that was swung about it",
           "posefit calibrate pivot data/pointer_poses.csv",
-          self->with({{"POSES", "FILE", "time x y z qx qy qz qw (T_tracker_tool)", &self->path}},
+          self->with(self->input.with({{"POSES", "FILE", "T_tracker_tool, in any format of poses",
+                                        &self->path}}),
                      {"--columns", "--seed", "--threads", "--output", "--report", "--json"}),
           [self] { return self->run(); }};
 }

@@ -10,6 +10,8 @@ namespace {
 struct FitCommand : SharedOptions {
   std::string target_path;
   std::string source_path;
+  std::string target_columns;
+  std::string source_columns;
   std::string method = "kabsch";
   FitOptions settings;
 
@@ -41,7 +43,11 @@ struct FitCommand : SharedOptions {
     check({target_path, source_path});
     if (settings.threshold && !settings.robust) refuse("--threshold", "needs --robust");
     require_positive("--threshold", settings.threshold);
-    const PointPairs pairs = load_pairs(target_path, source_path, reading, settings.scale);
+    const auto naming = [&](const std::string& own) {
+      return own.empty() ? reading : ReadOptions{own};
+    };
+    const PointPairs pairs = load_pairs(target_path, source_path, naming(target_columns),
+                                        naming(source_columns), settings.scale);
     const GeometryFile places = load_targets(pairs.unit);
     const Stopwatch stopwatch;
     const Fit result = solve(pairs);
@@ -71,18 +77,21 @@ Command fit_command() {
   return {
       "fit", "Finds the pose between two sets of points that pair up",
       "posefit fit data/landmarks_model.csv data/landmarks_touched.csv",
-      self->with({{"TARGET", "FILE", "Points in the target's frame", &self->target_path},
-                  {"SOURCE", "FILE", "The same points, by row or by label, in the source's",
-                   &self->source_path},
-                  {"--method", "NAME", "The closed form (the default), or a filter", &self->method,
-                   names_of<FitMethod>()},
-                  {"--robust", "", "Leaves out wrong pairs", &self->settings.robust},
-                  {"--threshold", "DISTANCE",
-                   "With --robust, the largest residual of a right pair (default: from the noise)",
-                   &self->settings.threshold},
-                  {"--scale", "", "Fits a scale too", &self->settings.scale}},
-                 {"--noise", "--targets", "--columns", "--source-scale", "--assume-space", "--seed",
-                  "--threads", "--output", "--report", "--json"}),
+      self->with(
+          {{"TARGET", "FILE", "Points in the target's frame", &self->target_path},
+           {"SOURCE", "FILE", "The same points, by label, time or row, in the source's",
+            &self->source_path},
+           {"--target-columns", "NAMES", "Names the target's columns alone", &self->target_columns},
+           {"--source-columns", "NAMES", "Names the source's columns alone", &self->source_columns},
+           {"--method", "NAME", "The closed form (the default), or a filter", &self->method,
+            names_of<FitMethod>()},
+           {"--robust", "", "Leaves out wrong pairs", &self->settings.robust},
+           {"--threshold", "DISTANCE",
+            "With --robust, the largest residual of a right pair (default: from the noise)",
+            &self->settings.threshold},
+           {"--scale", "", "Fits a scale too", &self->settings.scale}},
+          {"--noise", "--targets", "--columns", "--source-scale", "--assume-space", "--seed",
+           "--threads", "--output", "--report", "--json"}),
       [self] { return self->run(); }};
 }
 

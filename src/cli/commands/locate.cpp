@@ -107,7 +107,7 @@ struct LocateCommand : TouchOptions {
     ExitStatus worst = kAllOk;
     for (const std::string& path : point_paths) {
       try {
-        const GeometryFile source = load_source(path, session.unit);
+        const GeometryFile source = load_source(path, session.unit, with_mended_normals(reading));
         // An ITK guess is read in the run's space, which only the points may have stated.
         if (!settings) {
           settings = locate_options(session.landmarks);

@@ -13,7 +13,7 @@ struct PnpCommand : CameraArguments {
     check({table_path, camera_path});
     const AbsolutePoseOptions options{pose_options(),
                                       from_string<AbsolutePoseOptions::Method>(method)};
-    const Camera camera = load_camera(camera_path);
+    const Camera& camera = camera_file().camera;
     const std::optional<Pose> start = initial_pose();
     const Table table = load_table(table_path, {"frame x y z u v", "x y z u v"}, reading);
     warn_of_foreign_pixels(camera, table, "u");

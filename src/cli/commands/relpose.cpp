@@ -8,13 +8,34 @@ namespace {
 
 struct RelposeCommand : CameraArguments {
   std::string second_camera_path;
+  std::string second_camera_name;
+
+  std::array<Camera, 2> load_cameras() const {
+    const std::string& second_path = second_camera_path.empty() ? camera_path : second_camera_path;
+    std::error_code unknown;
+    if (camera_name.empty() && second_camera_name.empty() &&
+        std::filesystem::is_regular_file(camera_path, unknown) &&
+        std::filesystem::equivalent(camera_path, second_path, unknown)) {
+      if (const std::vector<std::string> names = camera_names(camera_path); names.size() == 2) {
+        if (second_camera_path.empty())
+          print_warning(camera_path +
+                        ": its two cameras are taken for the two views; if one took both, choose "
+                        "it with --camera-name");
+        return {load_camera(camera_path, names[0]).camera,
+                load_camera(camera_path, names[1]).camera};
+      }
+    }
+    const Camera& first = camera_file().camera;
+    if (second_camera_path.empty() && second_camera_name.empty()) return {first, first};
+    return {first, load_camera(second_path, second_camera_name).camera};
+  }
 
   ExitStatus run() const {
     check({table_path, camera_path, second_camera_path});
     const CameraPoseOptions options = pose_options();
-    const Camera first_camera = load_camera(camera_path);
-    const Camera second_camera =
-        second_camera_path.empty() ? first_camera : load_camera(second_camera_path);
+    const std::array<Camera, 2> cameras = load_cameras();
+    const Camera& first_camera = cameras[0];
+    const Camera& second_camera = cameras[1];
     const std::optional<Pose> start = initial_pose();
     const Table table = load_table(table_path, {"u1 v1 u2 v2"}, reading);
     warn_of_foreign_pixels(first_camera, table, "u1");
@@ -44,9 +65,12 @@ Command relpose_command() {
   const auto self = std::make_shared<RelposeCommand>();
   return {"relpose", "Finds the pose between two views from matched pixels, some of them wrong",
           "posefit relpose data/matches.csv --camera data/camera.yml",
-          self->arguments("u1 v1 u2 v2",
-                          {{"--second-camera", "FILE", "The second view's camera, if it differs",
-                            &self->second_camera_path}}),
+          self->arguments(
+              "u1 v1 u2 v2",
+              {{"--second-camera", "FILE", "The second view's camera, if it differs",
+                &self->second_camera_path},
+               {"--second-camera-name", "NAME", "Of several in its file, the second view's camera",
+                &self->second_camera_name}}),
           [self] { return self->run(); }};
 }
 

@@ -28,7 +28,7 @@ struct StitchCommand : ScanArguments {
     inputs.push_back(camera_path);
     check(inputs);
     Stitcher stitcher(align_options());
-    if (!camera_path.empty()) load_camera(camera_path);
+    if (!camera_path.empty()) (void)camera_file();
     const std::vector<double> times = times_of(paths);
 
     std::vector<TimedPose> trajectory;
@@ -62,7 +62,7 @@ struct StitchCommand : ScanArguments {
 
     if (!json) print(verdict_summary(page.verdict()) + space_summary());
     if (!output.empty()) write_trajectory(output, trajectory, "T_first_scan");
-    if (!map.empty()) write_points(map, stitcher.map(), {}, spaces().space());
+    if (!map.empty()) save_geometry(map, {stitcher.map(), {}});
     if (!report.empty()) write_file(report, page.html());
     return worst;
   }

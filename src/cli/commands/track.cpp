@@ -1,7 +1,7 @@
 #include "posefit/report/track.hpp"
 #include "cli/camera_input.hpp"
 #include "cli/frames.hpp"
-#include "posefit/io/pose.hpp"
+#include "cli/pose_input.hpp"
 #include "posefit/tracking/tracker.hpp"
 
 namespace posefit::cli {
@@ -19,6 +19,7 @@ struct TrackCommand : CameraArguments {
   std::string refine = "recent";
   std::string distance;
   std::string camera_poses_path;
+  PoseArguments camera_log{"camera"};
   double frame_rate = 1;
 
   TrackerOptions tracker_options() const {
@@ -51,7 +52,8 @@ struct TrackCommand : CameraArguments {
   std::vector<std::optional<Pose>> camera_poses(const std::vector<double>& numbers) const {
     if (camera_poses_path.empty()) return std::vector<std::optional<Pose>>(numbers.size());
     std::map<double, Pose> by_frame;
-    for (const TimedPose& row : LogFile(camera_poses_path, {}).rows) by_frame[row.time] = row.pose;
+    for (const TimedPose& row : camera_log.load(camera_poses_path, "").poses)
+      by_frame[row.time] = row.pose;
     std::vector<std::optional<Pose>> poses;
     for (const double number : numbers) {
       if (by_frame.count(number) == 0)
@@ -82,7 +84,7 @@ struct TrackCommand : CameraArguments {
 
   ExitStatus run() const {
     check({table_path, camera_path, camera_poses_path});
-    const Camera camera = load_camera(camera_path);
+    const Camera& camera = camera_file().camera;
     Tracker tracker(camera, tracker_options());
     const Table table = load_table(table_path, {"frame id u v"}, reading);
     warn_of_foreign_pixels(camera, table, "u");
@@ -152,22 +154,26 @@ Command track_command() {
       "posefit track data/tumbling.csv --camera data/camera.yml --output track.tum --map map.ply",
       self->with_camera(
           {{"TRACKS", "FILE", "frame id u v", &self->table_path}},
-          {{"--method", "NAME", "The filter (default hybrid)", &self->method,
-            names_of<TrackerOptions::Method>()},
-           {"--particles", "N", "How many particles (default 50)", &self->settings.particles},
-           {"--refine",
-            "WHAT",
-            "Adjusts recent keyframes as it goes (the default); all then fits each frame to the "
-            "final map",
-            &self->refine,
-            {"none", "recent", "all"}},
-           {"--known-distance", "ID,ID,LENGTH",
-            "The distance between two features, which fixes the scale", &self->distance},
-           {"--camera-poses", "FILE",
-            "frame x y z qx qy qz qw (T_world_camera), if the camera moves",
-            &self->camera_poses_path},
-           {"--fps", "RATE", "Frames a second, for times and rates in seconds", &self->frame_rate},
-           {"--output", "FILE", "Writes the poses that are ok as a TUM trajectory", &self->output}},
+          self->camera_log.with(
+              {{"--method", "NAME", "The filter (default hybrid)", &self->method,
+                names_of<TrackerOptions::Method>()},
+               {"--particles", "N", "How many particles (default 50)", &self->settings.particles},
+               {"--refine",
+                "WHAT",
+                "Adjusts recent keyframes as it goes (the default); all then fits each frame to "
+                "the "
+                "final map",
+                &self->refine,
+                {"none", "recent", "all"}},
+               {"--known-distance", "ID,ID,LENGTH",
+                "The distance between two features, which fixes the scale", &self->distance},
+               {"--camera-poses", "FILE",
+                "frame x y z qx qy qz qw (T_world_camera), if the camera moves",
+                &self->camera_poses_path},
+               {"--fps", "RATE", "Frames a second, for times and rates in seconds",
+                &self->frame_rate},
+               {"--output", "FILE", "Writes the poses that are ok as a TUM trajectory",
+                &self->output}}),
           {"--noise", "--columns", "--seed", "--threads", "--map", "--report", "--json"}),
       [self] { return self->run(); }};
 }

@@ -6,6 +6,11 @@
 
 namespace posefit::cli {
 
+inline ReadOptions with_mended_normals(ReadOptions options = {}) {
+  options.mend_normals = true;
+  return options;
+}
+
 inline Surface surface_of(GeometryFile file, const std::string& path, int threads) {
   return blaming(path, [&] {
     if (!file.mesh.triangles.empty()) return Surface(std::move(file.mesh), threads);
@@ -16,7 +21,8 @@ inline Surface surface_of(GeometryFile file, const std::string& path, int thread
 inline Region load_region(const std::string& text, const SharedOptions& shared) {
   const std::vector<double> numbers = comma_separated_numbers(text);
   if (numbers.empty()) {
-    const Surface piece = surface_of(shared.load(text), text, shared.threads);
+    const Surface piece =
+        surface_of(shared.load(text, with_mended_normals()), text, shared.threads);
     Random random;
     // A cloud's discs leave gaps that a mesh does not.
     const double share = piece.triangles() != nullptr ? 0.02 : 0.1;
@@ -51,7 +57,7 @@ struct ModelArguments {
   /// `unit` gets the one that the file states.
   Model load(const SharedOptions& shared, std::string& unit) const {
     if (tip_radius != 0) require_positive("--tip-radius", tip_radius);
-    GeometryFile file = shared.load(path);
+    GeometryFile file = shared.load(path, with_mended_normals());
     unit = file.unit;
     const Surface surface = surface_of(std::move(file), path, shared.threads);
     ModelOptions options{tip_radius, {}, shared.threads};

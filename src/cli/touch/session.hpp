@@ -53,7 +53,7 @@ struct TouchOptions : SharedOptions {
   Landmarks load_landmarks(const std::string& unit) const {
     const auto& [target_path, source_path] = landmark_paths;
     if (target_path.empty()) return {};
-    const PointPairs pairs = load_pairs(target_path, source_path, {}, false);
+    const PointPairs pairs = load_pairs(target_path, source_path, {}, {}, false);
     require_unit(target_path, pairs.unit, unit);
     Landmarks landmarks = pairs.landmarks();
     if (landmarks.target.empty()) throw FileError(source_path, 0, "it has no landmark to pair");
