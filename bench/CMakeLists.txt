@@ -29,7 +29,7 @@ foreach(source ${studies})
   add_dependencies(benchmarks study_${name})
 endforeach()
 target_link_libraries(study_align PRIVATE posefit_open3d)
-target_link_libraries(study_files PRIVATE posefit_open3d)
+target_link_libraries(study_files PRIVATE posefit_open3d ZLIB::ZLIB)
 
 find_package(benchmark CONFIG QUIET)
 if(NOT benchmark_FOUND)

@@ -1,7 +1,9 @@
-// The time and memory of reading a cloud as PLY, beside Open3D if that is installed.
+// The time and memory of reading a cloud as PLY, beside Open3D if that is installed; and of reading
+// long logs and LAS.
 #include <fstream>
 
-#include "io/text/binary.hpp"
+#include "io/device_samples.hpp"
+#include "posefit/io/pose.hpp"
 #include "studies/memory.hpp"
 #include "studies/study.hpp"
 
@@ -38,6 +40,45 @@ std::string measured(std::size_t count, const Read& read) {
   return fixed(times.median(), 0) + " ms, " + fixed(memory.bytes() / 1e6, 0) + " MB";
 }
 
+/// `start`, then the record so many times.
+void write_repeated(const std::string& path, const std::string& start, const std::string& record,
+                    std::size_t count) {
+  std::ofstream file(path, std::ios::binary);
+  file << start;
+  for (std::size_t i = 0; i < count; ++i) file << record;
+}
+
+void print_long_files(const std::string& path) {
+  print_header("Long files", {"Format", "Records", "posefit", "The result's MB"});
+  const auto print = [&](const char* name, std::size_t count, std::size_t bytes_each,
+                         const auto& read) {
+    print_row({name, std::to_string(count), measured(count, read),
+               fixed(1e-6 * double(count * bytes_each), 0)});
+  };
+  for (const auto& [name, record] :
+       {std::pair("TUM rows",
+                  "1305031110.743249 -0.2066195 0.0058942 0.0193612 0.5000000 0.5000000 0.5000000 "
+                  "0.5000000\n"),
+        {"Stacked matrices",
+         "0.0000000000 0.0000000000 1.0000000000 -425.5186462402\n1.0000000000 0.0000000000 "
+         "0.0000000000 -26.5338668823\n"
+         "0.0000000000 1.0000000000 0.0000000000 -2017.9345703125\n0.0000000000 0.0000000000 "
+         "0.0000000000 1.0000000000\n"}}) {
+    for (const std::size_t count : {100000, 1000000}) {
+      write_repeated(path, "", record, count);
+      print(name, count, sizeof(TimedPose), [&] { return read_poses(path).poses.size(); });
+    }
+  }
+  for (const std::size_t count : {1000000, 10000000}) {
+    constexpr std::size_t kHeaderBytes = 237, kRecordBytes = 34;
+    std::string start = sim::las_square(3);
+    const std::string record = start.substr(kHeaderBytes, kRecordBytes);
+    start.replace(107, 4, sim::bytes_of<int>({int(count)})).resize(kHeaderBytes);
+    write_repeated(path, start, record, count);
+    print("LAS", count, sizeof(Eigen::Vector3d), [&] { return read_points(path).points.size(); });
+  }
+}
+
 void print_reading(const Arguments& /*arguments*/) {
   const std::string path = (std::filesystem::temp_directory_path() / "posefit-study.ply").string();
   print_header("Reading PLY", {"Encoding", "Points", "posefit", "Open3D"});
@@ -54,6 +95,7 @@ void print_reading(const Arguments& /*arguments*/) {
       print_row(cells);
     }
   }
+  print_long_files(path);
   std::filesystem::remove(path);
 }
 
