@@ -37,7 +37,7 @@ std::string cell(const Arguments& arguments, const Pivoting& setting, bool is_sh
          (refused > 0 ? " (" + std::to_string(refused) + " not ok)" : "");
 }
 
-void print_lasting(const Arguments& arguments) {
+void print_correlated(const Arguments& arguments) {
   print_header("Held in 6-D, held at the tip (%); width; error over that of plain least squares",
                {"Swing", "Poses", "Lag-1 correlation 0", "0.9", "0.98"});
   for (const auto& [name, path] : {std::pair("Circles", Path::circles),
@@ -82,14 +82,14 @@ void print_other_errors(const Arguments& arguments) {
 }
 
 void print_pivot(const Arguments& arguments) {
-  print_lasting(arguments);
+  print_correlated(arguments);
   print_other_errors(arguments);
   if (sim::public_data("").empty()) return;
   const std::vector<Pose> poses = sim::read_pointer_log(sim::public_data("pivot/optical.tum"));
   print_header("Stretches of a real log",
                {"Stretches", "Pairs", "Agree in 6-D", "Agree at the tip", "Width"});
   for (const int parts : {2, 3, 4, 6, 8}) {
-    const sim::Agreement found(poses, parts);
+    const sim::PivotAgreement found(poses, parts);
     print_row({std::to_string(parts), std::to_string(found.pairs), std::to_string(found.whole),
                std::to_string(found.tips), fixed(Sample{found.widths}.median(), 1)});
   }

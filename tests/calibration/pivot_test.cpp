@@ -138,7 +138,7 @@ TEST(Pivot, IsExactWithoutErrors) {
 
 TEST(Pivot, TheQuartersOfARealLogAgree) {
   SKIP_WITHOUT_PUBLIC_DATA();
-  sim::Agreement found(sim::read_pointer_log(sim::public_data("pivot/optical.tum")), 4);
+  sim::PivotAgreement found(sim::read_pointer_log(sim::public_data("pivot/optical.tum")), 4);
   EXPECT_GE(found.whole, 5);
   EXPECT_GE(found.tips, 5);
   EXPECT_LT(detail::quantile(found.widths, 0.5), 2.5);

@@ -5,7 +5,7 @@
 #include "posefit/io/pose.hpp"
 #include "posefit/registration/locate.hpp"
 
-int main() {
+int main() try {
   using namespace posefit;
   const std::string data = POSEFIT_SOURCE_DIR "/data/";
   const Mesh mesh = read_mesh(data + "bunny.ply");
@@ -25,4 +25,7 @@ int main() {
   const bool has_rivals =
       unsure.alternatives.size() > 1 && unsure.alternatives[1].pose.linear().isUnitary();
   return is_right && has_rivals ? 0 : 1;
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 1;
 }

@@ -17,11 +17,11 @@ sim::Trial near_trial(std::size_t points, double amplitude) {
 
 }  // namespace
 
-class LocalMethod : public testing::TestWithParam<const char*> {};
-INSTANTIATE_TEST_SUITE_P(Each, LocalMethod, testing::ValuesIn(sim::kLocalMethods),
+class EachLocalMethod : public testing::TestWithParam<const char*> {};
+INSTANTIATE_TEST_SUITE_P(Each, EachLocalMethod, testing::ValuesIn(sim::kLocalMethods),
                          [](const auto& which) { return std::string(which.param); });
 
-TEST_P(LocalMethod, ReachesTheOracleOnAMeshAndACloud) {
+TEST_P(EachLocalMethod, ReachesTheOracleOnAMeshAndACloud) {
   const sim::Trial trial = near_trial(300, 0.5);
   const SpnrModel cloud{Surface(CloudView(sim::protocol_mesh("bunny").vertices))};
   const double oracle_error = trial.error(sim::oracle(sim::bunny().surface(), trial));
@@ -35,7 +35,7 @@ TEST_P(LocalMethod, ReachesTheOracleOnAMeshAndACloud) {
   }
 }
 
-TEST_P(LocalMethod, IncludesItsStartAndIgnoresOffsetsRepeatsAndThreads) {
+TEST_P(EachLocalMethod, IncludesItsStartAndIgnoresOffsetsRepeatsAndThreads) {
   const sim::Trial trial = near_trial(600, 0);
   IcpOptions options;
   options.init = make_pose(rotation_exp({2, -1, 0.5}), {5e5, 5e6, 100});
@@ -50,7 +50,7 @@ TEST_P(LocalMethod, IncludesItsStartAndIgnoresOffsetsRepeatsAndThreads) {
             result.T_target_source.matrix());
 }
 
-TEST_P(LocalMethod, SaysWhyItFails) {
+TEST_P(EachLocalMethod, SaysWhyItFails) {
   const sim::Trial trial = near_trial(50, 0.5);
   IcpOptions gated;
   gated.init.translation().x() = 5000;

@@ -124,13 +124,13 @@ inline std::vector<Pose> read_pointer_log(const std::string& path) {
 }
 
 /// How the calibrations of disjoint stretches of one log compare, pair by pair.
-struct Agreement {
+struct PivotAgreement {
   int pairs = 0;               ///< Of `ok` results.
   int whole = 0;               ///< Those within the 95% region of their summed covariances,
   int tips = 0;                ///< and those whose tips are.
   std::vector<double> widths;  ///< The stated RMS distance between the tips, over the real one.
 
-  Agreement(const std::vector<Pose>& poses, std::ptrdiff_t parts) {
+  PivotAgreement(const std::vector<Pose>& poses, std::ptrdiff_t parts) {
     const auto count = static_cast<std::ptrdiff_t>(poses.size());
     std::vector<PivotCalibration> earlier;
     for (std::ptrdiff_t k = 0; k < parts; ++k) {
