@@ -97,8 +97,11 @@ class TreeBuilder {
       source_.fail(pickled.line, "its array is of the type " + shown(code) + ", not of floats");
     const Scalar scalar = code == "f8" ? Scalar::f64 : Scalar::f32;
     const std::string& order = item(type.find("state"), 1).text;
-    const std::vector<unsigned char> decoded =
-        YAML::DecodeBase64(item(state, is_array ? 4 : 1).text);
+    const std::string& encoded = item(state, is_array ? 4 : 1).text;
+    // yaml-cpp's decoder reads outside its table at a byte that is not ASCII.
+    if (std::any_of(encoded.begin(), encoded.end(), [](char c) { return (c & 0x80) != 0; }))
+      item(nullptr, 0);
+    const std::vector<unsigned char> decoded = YAML::DecodeBase64(encoded);
     const std::string bytes(decoded.begin(), decoded.end());
     const std::size_t count = bytes.size() / size_of(scalar);
     std::size_t rows = 1;  // Only Fortran's order needs them.
