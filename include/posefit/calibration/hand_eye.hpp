@@ -7,33 +7,9 @@
 #include <string>
 #include <vector>
 
-#include "posefit/calibration/detail/hand_eye_fit.hpp"
-#include "posefit/core/registration.hpp"
+#include "posefit/calibration/detail/hand_eye_verdict.hpp"
 
 namespace posefit {
-
-struct HandEyeOptions {
-  /// What to add to the camera's times to get the hand's. It is estimated if not given.
-  std::optional<double> time_offset;
-  std::uint64_t seed = 0;
-  /// The times are numbers that both logs share, as from `pair_stations`: separate stations then
-  /// pair up only where those are equal.
-  bool are_numbered = false;
-};
-
-/// The covariance is that of T_hand_camera, and free motions are in the hand's frame. Rows are the
-/// camera's; a residual is the distance between the camera's two positions, or NaN if the hand's
-/// log has no pose for that row.
-struct [[nodiscard]] HandEyeCalibration : Estimate {
-  Pose T_hand_camera = Pose::Identity();
-  Pose T_base_pattern = Pose::Identity();
-  PoseCovariance pattern_covariance;
-
-  double time_offset = 0;
-  double time_offset_sigma = 0;  ///< 0 if it was not estimated.
-  double rotation_noise = 0;     ///< σ per axis, as `noise` is for positions.
-  std::vector<double> rotation_residuals;
-};
 
 /// The camera's pose on the hand and the pattern's in the base, from three or more poses that pair
 /// up row by row. The hand must turn about two axes. Wrong poses are left out.
@@ -50,14 +26,14 @@ inline HandEyeCalibration calibrate_hand_eye(const std::vector<TimedPose>& T_bas
 
 namespace detail {
 
-/// Errors in a video last for many frames. This is by how much that widens the covariance, going by
-/// how the gradient of each stretch of the log varies.
+/// Errors last for many frames of a video, or for views that are alike. This is by how much that
+/// widens the covariance, going by how the gradient of each stretch of the log varies.
 inline double widening_for_correlation(const HandEyeFit& fit,
                                        const Cholesky<HandEyeFit::N>& factor) {
   using hand_eye::kStretches;
   const std::size_t count = fit.samples.size();
   double sum = 0;
-  for (std::size_t k = 0; k < kStretches && count >= hand_eye::kLeastForCorrelation; ++k) {
+  for (std::size_t k = 0; k < kStretches && count >= hand_eye::kLeastForStretches; ++k) {
     const auto part =
         fit.linearize(fit.state, k * count / kStretches, (k + 1) * count / kStretches);
     sum += factor.solve_lower(part.gradient).squaredNorm();
@@ -65,45 +41,17 @@ inline double widening_for_correlation(const HandEyeFit& fit,
   return std::max(1.0, sum / 12 * kStretches / (kStretches - 1));  // X and Y have 12 parameters.
 }
 
-/// The directions in the hand's frame along which the motions do not show the camera's offset.
-inline std::vector<FreeMotion> unseen_offsets(const HandEyeFit& fit, double& turning) {
-  HandEyeSamples kept;
-  for (std::size_t i = 0; i < fit.samples.size(); ++i) {
-    if (fit.is_kept[i]) kept.push_back(fit.samples[i]);
-  }
-  // Both logs must show a turn, so that the noise of one cannot pass for motion.
-  const Spectrum<3> spectrum(rotation_information(motion_correlation(kept), fit.state.x.linear()));
-  turning = 2 * std::sqrt(std::max(spectrum.values[2], 0.0));
-  std::vector<FreeMotion> free;
-  const double least_eigenvalue = square(fit.sigmas[0]) / 2 + 1e-14 * spectrum.values[2];
-  for (int k = 0; k < 3 && spectrum.values[k] < least_eigenvalue; ++k)
-    free.push_back(free_slide(spectrum.vectors.col(k)));
-  return free;
-}
-
-inline bool does_inverse_fit(const HandEyeFit& fit) {
-  HandEyeSamples inverted;
-  for (std::size_t i = 0; i < fit.samples.size(); i += 1 + fit.samples.size() / 200) {
-    const HandEyeSample& sample = fit.samples[i];
-    inverted.push_back(
-        {sample.row, sample.time, fit.hand_of(sample, fit.state.offset), sample.camera.inverse()});
-  }
-  HandEyeFit other(inverted, nullptr, 0);
-  other.refine();
-  return other.log_noise() < fit.log_noise() - std::log(hand_eye::kInverseGain);
-}
-
 /// With a `log`, the offset is fitted too.
 inline HandEyeCalibration solve_hand_eye(const HandEyeSamples& samples, std::size_t rows,
-                                         const PoseLog* log, double offset, std::uint64_t seed,
-                                         bool is_inverted = false) {
+                                         const PoseLog* log, double offset,
+                                         const HandEyeOptions& options, bool is_inverted = false) {
   HandEyeCalibration result;
   result.residuals.assign(rows, NAN);
   result.rotation_residuals.assign(rows, NAN);
   result.message = "It needs 3 poses or more of both the hand and the camera; this has " +
                    std::to_string(samples.size()) + ".";
   if (samples.size() < hand_eye::kLeastPoses) return result;
-  HandEyeFit fit(samples, log, offset, seed);
+  HandEyeFit fit(samples, log, offset, options.seed, options.scale);
   fit.refine();
   result.T_hand_camera = fit.state.x;
   result.T_base_pattern = fit.state.y;
@@ -119,50 +67,32 @@ inline HandEyeCalibration solve_hand_eye(const HandEyeSamples& samples, std::siz
   }
   std::sort(result.outliers.begin(), result.outliers.end());
   const double kept = std::max(double(fit.samples.size() - result.outliers.size()), 3.0);
-  const double dof = 3 * kept - 6;
+  const double dof = 3 * kept - (options.scale ? 6.5 : 6);
   result.rms = std::sqrt(squares[1] / kept);
   result.rotation_noise = fit.sigmas[0] = std::max(std::sqrt(squares[0] / dof), 1e-9);
   result.noise = fit.sigmas[1] = std::max(std::sqrt(squares[1] / dof), 1e-9 * fit.size);
 
-  auto information = fit.linearize(fit.state, 0, fit.samples.size()).hessian;
-  const bool has_offset = information(12, 12) > 0;
-  if (!has_offset) information(12, 12) = 1;
+  const auto information = fit.linearize().hessian;
   const Cholesky<HandEyeFit::N> factor(information);
-  const decltype(information) covariance = widening_for_estimated_noise(6, dof) *
-                                           widening_for_correlation(fit, factor) * factor.inverse();
+  const double lasting = widening_for_correlation(fit, factor);
+  // Two noises were estimated, and each has weighed the other's residuals.
+  const auto covariance =
+      (widening_for_estimated_noise(6, dof - 2) * lasting * factor.inverse()).eval();
   result.covariance = {fit.state.x.translation(), covariance.topLeftCorner<6, 6>()};
   result.pattern_covariance = {fit.state.y.translation(), covariance.block<6, 6>(6, 6)};
-  result.time_offset_sigma = has_offset ? std::sqrt(covariance(12, 12)) : 0;
+  if (information(HandEyeFit::kOffset, HandEyeFit::kOffset) > HandEyeFit::kHeld)
+    result.time_offset_sigma = std::sqrt(covariance(HandEyeFit::kOffset, HandEyeFit::kOffset));
+  result.scale = fit.state.scale;
+  if (options.scale)
+    result.scale_sigma =
+        result.scale * std::sqrt(covariance(HandEyeFit::kScale, HandEyeFit::kScale));
 
-  Verdict& verdict = result;
-  double turning = 0;
-  const std::vector<FreeMotion> free = unseen_offsets(fit, turning);
-  const double poor_turn = std::clamp(hand_eye::kPoorTurnShare * turning, hand_eye::kLeastPoorTurn,
-                                      hand_eye::kMostPoorTurn);
-  const bool is_noisy =
-      result.rotation_noise > poor_turn || result.noise > hand_eye::kPoorShiftShare * fit.size;
-  if (is_inverted || does_inverse_fit(fit)) {
-    verdict = {Status::poor_fit,
-               "The inverse of one track fits far better. The poses must be T_base_hand and "
-               "T_pattern_camera; OpenCV's solvePnP gives the inverse of the latter. A quaternion "
-               "with w first can look the same."};
-  } else if (is_noisy || hand_eye::kPosesPerOutlier * result.outliers.size() > fit.samples.size()) {
-    verdict = {Status::poor_fit,
-               "The two tracks are not those of one rigid body: they differ by " +
-                   short_text(degrees(result.rotation_noise), 2) + " degrees and a distance of " +
-                   short_text(result.noise, 2) +
-                   ". Check their units, their times and the quaternions' order."};
-  } else if (!free.empty()) {
-    result.free_motions = free;
-    verdict = {Status::degenerate,
-               std::string(free.size() == 1 ? "The hand turns about one axis only"
-                                            : "The hand hardly turns") +
-                   ", so the camera's offset cannot be seen: it " + described(free) +
-                   ". Turn the hand about another axis too."};
-  } else {
-    verdict = {Status::ok, "One calibration fits " + short_text(kept, 9) + " of " +
-                               counted(fit.samples.size(), "pose") + "."};
-  }
+  std::optional<ScaleTest> scale;
+  if (!options.scale)
+    scale.emplace(fit, options.seed,
+                  lasting * double(thinned_samples(fit).size()) / double(fit.samples.size()));
+  static_cast<Verdict&>(result) = judge_hand_eye(fit, scale, is_inverted, result);
+  if (result.ok() && scale) allow_for_hidden_scale(*scale, result);
   return result;
 }
 
@@ -189,7 +119,7 @@ inline HandEyeCalibration calibrate_hand_eye(const std::vector<Pose>& T_base_han
     detail::require_rigid("each T_pattern_camera", T_pattern_camera[row]);
     samples.push_back({row, 0, T_base_hand[row], T_pattern_camera[row]});
   }
-  return detail::solve_hand_eye(samples, samples.size(), nullptr, 0, options.seed);
+  return detail::solve_hand_eye(samples, samples.size(), nullptr, 0, options);
 }
 
 inline HandEyeCalibration calibrate_hand_eye(const std::vector<TimedPose>& T_base_hand,
@@ -224,7 +154,7 @@ inline HandEyeCalibration calibrate_hand_eye(const std::vector<TimedPose>& T_bas
   };
   double best = options.time_offset.value_or(0);
   if (is_of_stations || options.time_offset)
-    return detail::solve_hand_eye(samples_at(best, 1), rows, nullptr, best, options.seed);
+    return detail::solve_hand_eye(samples_at(best, 1), rows, nullptr, best, options);
 
   // Zero comes first, and keeps its place unless another is clearly better.
   std::vector<double> offsets = detail::likely_offsets(hand, camera);
@@ -235,7 +165,7 @@ inline HandEyeCalibration calibrate_hand_eye(const std::vector<TimedPose>& T_bas
     const std::size_t tenth = std::min<std::size_t>(rows, hand_eye::kTrialRows) / 10;
     if (some.size() < hand_eye::kLeastPoses || some.size() < tenth) continue;
     for (std::size_t inverted = 0; inverted < 2; ++inverted) {
-      detail::HandEyeFit trial(some, &hand, offset, options.seed);
+      detail::HandEyeFit trial(some, &hand, offset, options.seed, options.scale);
       trial.refine();
       if (trial.log_noise() < least[inverted] - hand_eye::kClearGain) {
         least[inverted] = trial.log_noise();
@@ -245,7 +175,7 @@ inline HandEyeCalibration calibrate_hand_eye(const std::vector<TimedPose>& T_bas
     }
   }
   const bool is_inverted = least[1] < least[0] - std::log(hand_eye::kInverseGain);
-  return detail::solve_hand_eye(samples_at(best, 1), rows, &hand, best, options.seed, is_inverted);
+  return detail::solve_hand_eye(samples_at(best, 1), rows, &hand, best, options, is_inverted);
 }
 
 }  // namespace posefit

@@ -26,10 +26,11 @@ struct HandEyeState {
   Pose x = Pose::Identity();
   Pose y = Pose::Identity();
   double offset = 0;
+  double scale = 1;  ///< On the camera's lengths.
 
   /// From the camera's pose by way of the pattern to that by way of the hand, in the base's axes.
   Vector6d miss(const Pose& hand, const Pose& camera) const {
-    const Pose by_pattern = y * camera;
+    const Pose by_pattern = y * make_pose(camera.linear(), scale * camera.translation());
     return motion_between(by_pattern, hand * x, by_pattern.translation());
   }
 };
@@ -53,9 +54,9 @@ inline Eigen::Matrix3d motion_correlation(const HandEyeSamples& samples) {
   return correlation;
 }
 
-/// Given X's rotation, Y's is a mean, and both translations are linear.
+/// Given X's rotation, Y's is a mean, and both translations and the scale are linear.
 inline HandEyeState complete_hand_eye(const HandEyeSamples& samples,
-                                      const Eigen::Matrix3d& x_rotation) {
+                                      const Eigen::Matrix3d& x_rotation, bool frees_scale = false) {
   Eigen::Matrix3d sum = Eigen::Matrix3d::Zero();
   for (const HandEyeSample& sample : samples)
     sum += Eigen::Matrix3d(sample.hand.linear()) * x_rotation * sample.camera.linear().transpose();
@@ -67,36 +68,53 @@ inline HandEyeState complete_hand_eye(const HandEyeSamples& samples,
   const Eigen::Matrix3d first = samples[0].hand.linear();
   Eigen::Matrix3d mean_turn = Eigen::Matrix3d::Zero();
   Eigen::Vector3d mean_gap = Eigen::Vector3d::Zero();
+  Eigen::Vector3d mean_camera = Eigen::Vector3d::Zero();
   for (const HandEyeSample& sample : samples) {
+    mean_camera += sample.camera.translation() / static_cast<double>(samples.size());
     mean_turn += (sample.hand.linear() - first) / static_cast<double>(samples.size());
     mean_gap += (gap(sample) - gap(samples[0])) / static_cast<double>(samples.size());
   }
-  NormalEquations<3> equations;
+  NormalEquations<4> equations;
   for (const HandEyeSample& sample : samples) {
     const Eigen::Matrix3d turn = sample.hand.linear() - first - mean_turn;
     const Eigen::Vector3d rest = gap(sample) - gap(samples[0]) - mean_gap;
-    for (int k = 0; k < 3; ++k) equations.add(turn.row(k).transpose(), rest[k], 1);
+    const Eigen::Vector3d stretch = y_rotation * (mean_camera - sample.camera.translation());
+    for (int k = 0; k < 3; ++k)
+      equations.add({turn(k, 0), turn(k, 1), turn(k, 2), frees_scale ? stretch[k] : 0}, rest[k], 1);
   }
-  equations.hessian.diagonal().array() += 1e-13 * equations.hessian.trace() + 1e-24;
-  const Eigen::Vector3d x_shift = -Cholesky<3>(equations.hessian).solve(equations.gradient);
+  const double ridge = 1e-13 * equations.hessian.topLeftCorner<3, 3>().trace();
+  for (int k = 0; k < 4; ++k)
+    equations.hessian(k, k) += (k < 3 ? ridge : 1e-9 * equations.hessian(3, 3)) + 1e-24;
+  const Eigen::Vector4d found = -Cholesky<4>(equations.hessian).solve(equations.gradient);
+  if (frees_scale && !(found[3] > -1)) return complete_hand_eye(samples, x_rotation);
+  const Eigen::Vector3d x_shift(found.data());
+  const Eigen::Vector3d mean_rest =
+      gap(samples[0]) + mean_gap - found[3] * (y_rotation * mean_camera);
   return {make_pose(x_rotation, x_shift),
-          make_pose(y_rotation, (first + mean_turn) * x_shift + gap(samples[0]) + mean_gap)};
+          make_pose(y_rotation, (first + mean_turn) * x_shift + mean_rest), 0, 1 + found[3]};
 }
 
 class HandEyeFit {
  public:
-  static constexpr int N = 13;  ///< X's motion, Y's motion, and the offset.
+  static constexpr int N = 14;  ///< X's motion, Y's motion, the offset, and the scale's logarithm.
+  static constexpr int kOffset = 12, kScale = 13;
+  static constexpr double kHeld = 1e-100;  ///< The curvature of a parameter that has no say.
 
   HandEyeSamples samples;
   HandEyeState state;
   std::vector<bool> is_kept;
   std::array<double, 2> sigmas{};  ///< Of a rotation, and of a position.
   double size = 0;                 ///< The RMS distance of the camera from the pattern.
+  bool frees_scale;
 
   /// With a `log`, the hand's poses are taken from it, and the offset is fitted too. Only the
   /// closed form is made here.
-  HandEyeFit(HandEyeSamples given, const PoseLog* log, double offset, std::uint64_t seed = 0)
-      : samples(std::move(given)), is_kept(samples.size(), true), log_(log) {
+  HandEyeFit(HandEyeSamples given, const PoseLog* log, double offset, std::uint64_t seed = 0,
+             bool is_scale_free = false)
+      : samples(std::move(given)),
+        is_kept(samples.size(), true),
+        frees_scale(is_scale_free),
+        log_(log) {
     for (const HandEyeSample& sample : samples)
       size += sample.camera.translation().squaredNorm() / static_cast<double>(samples.size());
     size = std::sqrt(size) + 1e-100;
@@ -110,7 +128,7 @@ class HandEyeFit {
       while (draw > 0 && some.size() < hand_eye::kDrawSize)
         some.push_back(samples[random.index(samples.size())]);
       for (const Eigen::Matrix3d& rotation : likely_rotations(some, draw == 0)) {
-        state = complete_hand_eye(some, rotation);
+        state = complete_hand_eye(some, rotation, frees_scale);
         state.offset = offset;
         const double penalty = draw == 0 ? 0 : hand_eye::kDrawPenalty / double(samples.size());
         const double cost = judge(false) + penalty;
@@ -119,6 +137,7 @@ class HandEyeFit {
       }
     }
     state = best;
+    size *= state.scale;
     judge(false);
   }
 
@@ -157,12 +176,14 @@ class HandEyeFit {
       Eigen::Matrix<double, 6, N> jacobian = Eigen::Matrix<double, 6, N>::Zero();
       jacobian.block<3, 3>(0, 0) = jacobian.block<3, 3>(3, 3) = hand.linear();
       jacobian.block<3, 3>(0, 6) = -Eigen::Matrix3d::Identity();
-      jacobian.block<3, 6>(3, 6) = -point_jacobian(at.y.linear() * sample.camera.translation());
+      const Eigen::Vector3d arm = at.scale * (at.y.linear() * sample.camera.translation());
+      jacobian.block<3, 6>(3, 6) = -point_jacobian(arm);
+      if (frees_scale) jacobian.block<3, 1>(3, kScale) = -arm;
       if (log_ != nullptr) {
         const double step = log_->period();
-        jacobian.col(12) = (at.miss(hand_of(sample, at.offset + step), sample.camera) -
-                            at.miss(hand_of(sample, at.offset - step), sample.camera)) /
-                           (2 * step);
+        jacobian.col(kOffset) = (at.miss(hand_of(sample, at.offset + step), sample.camera) -
+                                 at.miss(hand_of(sample, at.offset - step), sample.camera)) /
+                                (2 * step);
       }
       jacobian = whitening.lazyProduct(jacobian).eval();
       for (int part = 0; part < 2; ++part) {
@@ -176,13 +197,18 @@ class HandEyeFit {
     for (int k = 0; k < 12; ++k)
       equations.hessian(k, k) +=
           1e-13 * equations.hessian(k, k) + (k % 6 < 3 ? 1 : 1 / square(size));
+    equations.hessian(kScale, kScale) += 1;
+    if (!(equations.hessian(kOffset, kOffset) > 0)) equations.hessian(kOffset, kOffset) = kHeld;
     return equations;
   }
+
+  NormalEquations<N> linearize() const { return linearize(state, 0, samples.size()); }
 
  private:
   static HandEyeState advance(const HandEyeState& from, const NormalEquations<N>::Vector& step) {
     return {moved(from.x, step.head<6>(), from.x.translation()),
-            moved(from.y, step.segment<6>(6), from.y.translation()), from.offset + step[12]};
+            moved(from.y, step.segment<6>(6), from.y.translation()), from.offset + step[kOffset],
+            from.scale * std::exp(std::clamp(step[kScale], -1.0, 1.0))};
   }
 
   /// Motions about one axis leave X's turn about it to the translations, so each 30° is tried.

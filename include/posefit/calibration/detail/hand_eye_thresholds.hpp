@@ -33,8 +33,20 @@ inline constexpr double kGate = 1.5;
 /// fewer of either, chance would shape the 21 entries of the errors' covariance.
 inline constexpr int kLeastForCorrelation = 100, kImaginedPoses = 10;
 /// More stretches give a steadier estimate of serial correlation, but miss the longer ones.
-inline constexpr int kStretches = 8;
-/// A track is inverted if its inverse cuts the product of both noises by this: 2.4 times in each.
+inline constexpr int kStretches = 8, kLeastForStretches = 3 * kStretches;
+/// The log odds that decide between a track and its inverse. Real errors last, so the degrees of
+/// freedom count only up to a limit: those of five stations.
+inline constexpr double kDecisiveEvidence = 5, kMostCountedDof = 9;
+/// From this many stations on, the worst are left out of that comparison: one in three.
+inline constexpr int kLeastTrimmed = 8;
+/// The errors of scale of a well-printed pattern, of an ordinary misprint, and of a wrong one.
+inline constexpr double kScaleTolerance = 0.004, kOrdinaryScaleError = 0.02, kScaleMistake = 1;
+/// Beyond this relative σ, the scale is not shown: a linear error bar no longer describes it.
+inline constexpr double kLoosestScale = 0.2;
+/// A symmetric pattern that is seen the other way round leaves a residual of about a half turn.
+inline constexpr double kLeastHalfTurn = radians(165);
+/// In the search for the offset, a track is inverted if that cuts the product of both noises by
+/// this.
 inline constexpr double kInverseGain = 6;
 /// The fit is poor beyond a rotation noise of this share of the motion, kept within these angles,
 /// or a noise of this share of the distance. Tighter ones refuse noisy rigs; looser, pass mistakes.
