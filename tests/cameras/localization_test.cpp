@@ -135,4 +135,17 @@ TEST(Bearings, TheRegionHoldsTheTruthAndTheCircleIsDegenerate) {
   }
 }
 
+TEST(Ranges, ABlockedOneIsSuspectedAmongTooFewToProveIt) {
+  const std::vector<Position<2>> anchors{{0, 0}, {20, 0}, {20, 30}, {0, 30}};
+  std::vector<double> ranges;
+  ranges.reserve(anchors.size());
+  for (const Position<2>& anchor : anchors) ranges.push_back((anchor - Position<2>(14, 9)).norm());
+  ranges[0] += 0.03;
+  EXPECT_TRUE(localize_by_ranges<2>(anchors, ranges).ok());
+  ranges[2] += 5;
+  const RangeFix<2> fix = localize_by_ranges<2>(anchors, ranges);
+  EXPECT_EQ(fix.status, Status::poor_fit);
+  EXPECT_TRUE(sim::contains(fix.message, "row 2 seems to be 5")) << fix.message;
+}
+
 }  // namespace posefit

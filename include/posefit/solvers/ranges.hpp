@@ -150,6 +150,33 @@ Eigen::Matrix<double, D, D> profile_covariance(const RangeProblem<D>& problem,
   return covariance;
 }
 
+/// Too few ranges can prove none wrong. But a blocked one is too long, and without it the rest
+/// agree. Empty unless the fit of all is loose, and one range explains that.
+template <int D>
+std::string blocked_range(const RangeProblem<D>& problem, const ScalarFit<RangeProblem<D>>& fit) {
+  constexpr double kMostLeft = 0.01;  // Of the squared residuals.
+  const std::size_t count = problem.size();
+  if (fit.rows.size() != count || count != D + 2 ||
+      fit.squares() < fit.dof() * square(problem.usual_error()))
+    return {};
+  std::string text;
+  double least = kMostLeft * fit.squares();
+  for (std::size_t row = 0; row < count; ++row) {
+    std::vector<std::size_t> rows = fit.rows;
+    rows.erase(std::find(rows.begin(), rows.end(), row));
+    const ScalarFit<RangeProblem<D>> rest(problem, fit.state, rows);
+    Position<D> slope;
+    const double excess = -problem.miss(rest.state, row, slope);
+    if (!(excess > 0 && rest.squares() < least)) continue;
+    least = rest.squares();
+    text = "The range in row " + std::to_string(row) + " seems to be " + short_text(excess) +
+           " too long, as a blocked one is. The others agree on " +
+           vector_text(problem.to_world(rest.state), problem.usual_error() / 4) +
+           ". State the noise, or add an anchor, to be sure.";
+  }
+  return text;
+}
+
 }  // namespace detail
 
 template <int D>
@@ -207,8 +234,16 @@ RangeFix<D> localize_by_ranges(const std::vector<Position<D>>& anchors,
   const auto local = detail::profile_covariance(problem, fit, variance,
                                                 has_mirror ? fit.state[0] - other.state[0] : 0);
   result.covariance = problem.axes * local * problem.axes.transpose();
+  if (const std::string blocked =
+          options.robust && !options.noise ? detail::blocked_range(problem, fit) : "";
+      !blocked.empty())
+    verdict = {Status::poor_fit, blocked};
   if (!result.ok()) return result;
-  if (local.trace() > 0.25 * (fit.state.squaredNorm() + problem.variances.sum())) {
+  const bool is_wide = local.trace() > 0.25 * (fit.state.squaredNorm() + problem.variances.sum());
+  if (is_wide && !options.noise && result.noise > problem.usual_error()) {
+    verdict = {Status::poor_fit, "The ranges disagree by " + detail::short_text(result.rms) +
+                                     ", which leaves the position open. One may be blocked."};
+  } else if (is_wide) {
     verdict = {Status::degenerate,
                "The anchors lie too nearly on a line or at a point to fix the position."};
   } else if (has_mirror && side == 0) {
