@@ -10,9 +10,7 @@ namespace posefit {
 inline RelativePose relative_pose(const Camera& first_camera, const Points2d& first,
                                   const Camera& second_camera, const Points2d& second,
                                   const CameraPoseOptions& options = {}) {
-  return detail::RelativeSolver(detail::rays_of(first_camera, first),
-                                detail::rays_of(second_camera, second), options, 1)
-      .solve();
+  return detail::RelativeSolver(first_camera, first, second_camera, second, options).solve();
 }
 
 /// The same from bearings, for lenses of any kind.
@@ -31,8 +29,7 @@ inline RelativePose refine_relative_pose(const Camera& first_camera, const Point
   detail::require_rigid("T_first_second", T_first_second);
   detail::require_positive("the length of the translation", T_first_second.translation().norm());
   T_first_second.translation().normalize();
-  return detail::RelativeSolver(detail::rays_of(first_camera, first),
-                                detail::rays_of(second_camera, second), options, 1)
+  return detail::RelativeSolver(first_camera, first, second_camera, second, options)
       .solve(T_first_second);
 }
 

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "posefit/solvers/camera_pose.hpp"
+#include "posefit/solvers/detail/camera_errors.hpp"
 #include "posefit/solvers/detail/reprojection.hpp"
 
 namespace posefit::detail {
@@ -20,33 +21,26 @@ inline bool does_mirror_fit(Sightings sightings, const RowList& rows, std::size_
   return ransac(estimator, {0.999, draws + 1, seed}).score.inliers >= wanted;
 }
 
-/// Whether freeing the focal length and the centre would take away most of the residual, and more
-/// than chance could.
-inline bool does_other_camera_fit(const Sightings& sightings, const Pose& pose,
-                                  const RowList& inliers) {
-  const Eigen::Matrix3d& matrix = sightings.camera->matrix();
-  NormalEquations<9> equations;
+inline std::string doubt_about_camera(const Sightings& sightings, const Pose& pose,
+                                      RowList inliers) {
+  inliers.resize(std::min(inliers.size(), kMostTestedMatches));
+  NormalEquations<10> equations;
   for (const std::size_t row : inliers) {
     const Eigen::Vector3d arm = pose.linear() * sightings.world[row];
     Camera::Jacobian slope;
     const std::optional<Eigen::Vector2d> off =
         sightings.miss(row, arm + pose.translation(), &slope);
-    for (int k = 0; k < 2 && off; ++k) {
+    if (!off) continue;
+    const auto errors = camera_error_slopes(*sightings.camera, (*sightings.pixels)[row] + *off);
+    for (int k = 0; k < 2; ++k) {
       const Vector6d moving = plane_jacobian(arm, {slope(k, 0), slope(k, 1), slope(k, 2)});
-      NormalEquations<9>::Vector all = NormalEquations<9>::Vector::Unit(7 + k);
-      for (int i = 0; i < 6; ++i) all[i] = moving[i];
-      all[6] = (*sightings.pixels)[row][k] + (*off)[k] - matrix(k, 2);
+      NormalEquations<10>::Vector all;
+      for (int i = 0; i < 10; ++i) all[i] = i < 6 ? moving[i] : errors(k, i - 6);
       equations.add(all, (*off)[k], 1);
-      equations.cost += square((*off)[k]);
+      equations.cost += square((*off)[k]) / 2;
     }
   }
-  for (int i = 0; i < 9; ++i) equations.hessian(i, i) *= 1 + 1e-9;
-  const Cholesky<9> factor(equations.hessian);
-  const double dof = 2 * double(inliers.size()) - 9;
-  if (!factor.positive() || dof < 1) return false;
-  const double gain = factor.solve_lower(equations.gradient).squaredNorm();
-  return gain > 0.5 * equations.cost &&
-         tail_of_ratio(4, dof, gain * dof / std::max(equations.cost - gain, 1e-300)) < 1e-5;
+  return camera_doubt(*sightings.camera, equations, 2 * double(inliers.size()) - 10);
 }
 
 /// What is wrong with a result that seems `ok`; empty if nothing is. `threshold` is that of its
@@ -72,12 +66,7 @@ inline std::string doubt_about(const AbsolutePose& result, const Sightings& sigh
     return "More matches just miss than agree. Check the camera, and the noise or the threshold.";
   const Pose pose =
       make_pose(result.T_camera_world.linear(), result.T_camera_world * sightings.centre);
-  // Under two pixels, every real calibration leaves a pattern.
-  if (sightings.camera != nullptr && result.rms > 2 &&
-      does_other_camera_fit(sightings, pose, inliers))
-    return "Another focal length or centre would fit far better. Check the camera, and the images' "
-           "resolution.";
-  return {};
+  return sightings.camera != nullptr ? doubt_about_camera(sightings, pose, inliers) : "";
 }
 
 }  // namespace posefit::detail

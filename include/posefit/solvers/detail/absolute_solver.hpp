@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "posefit/solvers/detail/absolute_doubts.hpp"
-#include "posefit/solvers/detail/absolute_verdict.hpp"
+#include "posefit/solvers/detail/few_matches.hpp"
 #include "posefit/solvers/pnp.hpp"
 
 namespace posefit::detail {
@@ -57,6 +57,7 @@ class AbsoluteSolver {
   static constexpr double kSigmas = 4.3;  // One right match in 10,000 lies further off.
   // Real trackers have heavy tails, and a wrong match hardly ever lands this close.
   static constexpr double kLeastThreshold = 8;
+  static constexpr std::size_t kFewMatches = 30;  // More show their noise to a threshold.
 
   AbsolutePose failure(Status status, const std::string& message) const {
     AbsolutePose result;
@@ -86,13 +87,17 @@ class AbsoluteSolver {
     return result;
   }
 
-  AbsolutePose of_all(const std::vector<Pose>& starts) const {
+  std::optional<SightFit> best_of_all(const std::vector<Pose>& starts) const {
     std::optional<SightFit> best;
     for (const Pose& start : starts) {
       const SightFit fit(sightings_, start, rows_);
       if (fit.squares() < (best ? best->squares() : 1e12)) best = fit;
     }
-    if (best) return concluded(*best, rows_);
+    return best;
+  }
+
+  AbsolutePose of_all(const std::vector<Pose>& starts) const {
+    if (const std::optional<SightFit> best = best_of_all(starts)) return concluded(*best, rows_);
     const Spectrum<3> shape(moments(sightings_.world).covariance);
     if (shape.values[1] < 1e-12 * shape.values[2])
       return failure(Status::degenerate,
@@ -115,6 +120,9 @@ class AbsoluteSolver {
       threshold = std::clamp(kSigmas * std::sqrt(fit->squares() / double(2 * inliers.size() - 6)),
                              threshold, 8 * kLeastThreshold * pixel_);
     }
+    if (fit && !options_.threshold && !options_.noise && inliers.size() < rows_.size() &&
+        rows_.size() <= kFewMatches)
+      take_likeliest_set(sightings_, rows_, best_of_all(direct_minima()), *fit, inliers);
     return fit ? concluded(*fit, inliers, threshold)
                : failure(Status::poor_fit, "No three matches agree on a pose.");
   }

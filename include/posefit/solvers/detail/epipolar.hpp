@@ -52,24 +52,30 @@ inline std::array<Eigen::Vector3d, 2> across_baseline(const Pose& pose) {
   return {first, baseline.cross(first)};
 }
 
-/// The equations are over a turn of the second camera about its centre, then a shift across the
+/// How E changes with a turn of the second camera about its centre, then a shift across the
 /// baseline.
+inline Eigen::Matrix<double, 9, 5> essential_changes(const Pose& at) {
+  const Eigen::Matrix3d rotation = at.linear();
+  const Eigen::Matrix3d baseline = cross_matrix(at.translation());
+  const std::array<Eigen::Vector3d, 2> across = across_baseline(at);
+  Eigen::Matrix<double, 9, 5> changes;
+  for (int k = 0; k < 5; ++k) {
+    const Eigen::Matrix3d left =
+        k < 3 ? Eigen::Matrix3d(baseline * cross_matrix(Eigen::Vector3d::Unit(k)))
+              : cross_matrix(across[k - 3]);
+    changes.col(k) = NormalEquations<9>::Vector(Eigen::Matrix3d(left * rotation).data());
+  }
+  return changes;
+}
+
+/// The equations are over the steps of `essential_changes`.
 inline LeastSquaresResult<5> refine_sampson(Pose& pose, const RayPairs& pairs,
                                             const LeastSquaresOptions& options,
                                             const Loss& loss = {}) {
   using Step = NormalEquations<5>::Vector;
   const auto linearize = [&](const Pose& at) {
-    const Eigen::Matrix3d rotation = at.linear();
-    const Eigen::Matrix3d baseline = cross_matrix(at.translation());
-    const Eigen::Matrix3d essential = baseline * rotation;
-    const std::array<Eigen::Vector3d, 2> across = across_baseline(at);
-    Eigen::Matrix<double, 9, 5> changes;
-    for (int k = 0; k < 5; ++k) {
-      const Eigen::Matrix3d left =
-          k < 3 ? Eigen::Matrix3d(baseline * cross_matrix(Eigen::Vector3d::Unit(k)))
-                : cross_matrix(across[k - 3]);
-      changes.col(k) = NormalEquations<9>::Vector(Eigen::Matrix3d(left * rotation).data());
-    }
+    const Eigen::Matrix3d essential = cross_matrix(at.translation()) * Eigen::Matrix3d(at.linear());
+    const Eigen::Matrix<double, 9, 5> changes = essential_changes(at);
     NormalEquations<5> equations;
     for (const RayPair* pair : pairs) {
       Eigen::Matrix3d slope;

@@ -1,6 +1,7 @@
 // The steps of `relative_pose`, and its verdict.
 #pragma once
 
+#include "posefit/solvers/detail/relative_doubts.hpp"
 #include "posefit/solvers/detail/two_view_fits.hpp"
 
 namespace posefit::detail {
@@ -8,6 +9,12 @@ namespace posefit::detail {
 class RelativeSolver : TwoViewFits {
  public:
   using TwoViewFits::TwoViewFits;
+
+  /// With these, the cameras are tested too.
+  RelativeSolver(const Camera& first_camera, const Points2d& first, const Camera& second_camera,
+                 const Points2d& second, const CameraPoseOptions& options)
+      : TwoViewFits(rays_of(first_camera, first), rays_of(second_camera, second), options, 1),
+        views_(TwoViews{{&first_camera, &second_camera}, {&first, &second}}) {}
 
   /// From a start, it only refines.
   RelativePose solve(const std::optional<Pose>& start = {}) const {
@@ -133,11 +140,17 @@ class RelativeSolver : TwoViewFits {
     } else if (!is_search_complete) {
       verdict = {Status::not_converged,
                  "So few matches agree that the search could not rule out a better pose."};
+    } else if (const std::string doubt =
+                   views_ ? doubt_about_views(*views_, fit.pose, fit.inliers) : "";
+               !doubt.empty()) {
+      verdict = {Status::poor_fit, doubt};
     } else {
       verdict = {Status::ok, "One pose fits " + agreeing + "."};
     }
     return result;
   }
+
+  std::optional<TwoViews> views_;
 };
 
 }  // namespace posefit::detail
