@@ -2,6 +2,7 @@
 #pragma once
 
 #include "posefit/report/axes.hpp"
+#include "posefit/report/cameras.hpp"
 #include "posefit/report/fit.hpp"
 #include "posefit/report/hand_eye.hpp"
 #include "posefit/report/json.hpp"

@@ -53,9 +53,9 @@ struct CameraArguments : SharedOptions {
   std::vector<Argument> arguments(const std::string& columns, std::vector<Argument> own) {
     own.push_back({"--threshold", "PIXELS",
                    "The largest residual of a right match (default: from the noise)", &threshold});
-    return with_camera(
-        {{"TABLE", "FILE", columns, &table_path}}, own,
-        {"--init", "--noise", "--columns", "--seed", "--threads", "--output", "--json"});
+    return with_camera({{"TABLE", "FILE", columns, &table_path}}, own,
+                       {"--init", "--noise", "--columns", "--seed", "--threads", "--output",
+                        "--report", "--json"});
   }
 
   CameraFile load_camera(const std::string& path, const std::string& name) const {

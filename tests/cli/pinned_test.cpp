@@ -179,8 +179,8 @@ Pinned with_additions(Pinned pinned) {
       {"fit", {landmarks + " --target-columns label,x,y,z --source-columns label,x,y,z"}, ""},
       {"align", {scans}, ""},
       {"stitch", {scans}, ""},
-      {"pnp", {"data/sightings.csv" + camera}, ""},
-      {"relpose", {"data/matches.csv --second-camera-name 1" + camera}, ""},
+      {"pnp", {"data/sightings.csv --report @/r.html" + camera}, ""},
+      {"relpose", {"data/matches.csv --report @/r.html --second-camera-name 1" + camera}, ""},
       {"track",
        {"data/tumbling.csv --particles 8 --camera-poses @/tools.csv" + camera +
         log_flags("camera")},
@@ -189,6 +189,9 @@ Pinned with_additions(Pinned pinned) {
        {"data/sweep_upright.csv data/sweep_tilted.csv --rotation ndi --tool '' --reference '' "
         "--invert"},
        ""},
+      {"calibrate hand-eye",
+       {"data/hand_poses.csv data/camera_poses.csv --scale"},
+       "scale:n scale_sigma:n"},
       {"calibrate pivot", {"@/tools.csv" + log_flags("")}, ""},
       {"calibrate hand-eye",
        {"@/tools.csv @/tools.csv" + log_flags("hand") + log_flags("camera")},

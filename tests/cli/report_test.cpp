@@ -41,6 +41,19 @@ TEST(Report, ShowsThePairsOfAFit) {
     EXPECT_TRUE(sim::contains(page["text"], part));
 }
 
+TEST(Report, DrawsACamerasResidualsInItsImage) {
+  SKIP_WITHOUT_CHROMIUM();
+  const sim::Scratch scratch;
+  for (const std::string command : {"pnp data/sightings.csv", "relpose data/matches.csv"}) {
+    sim::run_program(command + " --camera data/camera.yml --report " + scratch.path("r.html"));
+    const nlohmann::json page = sim::inspect_report(scratch.path("r.html"));
+    EXPECT_GT(page["drawn"], 1000) << command;
+    EXPECT_EQ(page["errors"], 0);
+    for (const char* part : {"times as long", "Left out", "Uncertainty"})
+      EXPECT_TRUE(sim::contains(page["text"], part)) << part;
+  }
+}
+
 TEST(Report, ShowsRivalPoses) {
   SKIP_WITHOUT_CHROMIUM();
   const sim::Scratch scratch;

@@ -6,18 +6,6 @@
 
 namespace posefit {
 
-namespace detail {
-
-/// A round factor that draws a usual residual at about a tenth of the points' radius.
-inline double residual_zoom(double rms, double radius) {
-  const double ratio = radius / std::max(rms, 1e-6 * radius) / 6;
-  if (!(ratio > 1)) return 1;
-  const double decade = std::pow(10, std::floor(std::log10(ratio)));
-  return decade * (ratio >= 5 * decade ? 5 : (ratio >= 2 * decade ? 2 : 1));
-}
-
-}  // namespace detail
-
 /// The pairs in the target's frame, with their residuals magnified, and the error at the `targets`.
 [[nodiscard]] inline std::string html_report(const Fit& result, PointsView target,
                                              PointsView source,

@@ -12,11 +12,48 @@ namespace posefit {
   json.set("T_base_pattern", result.T_base_pattern);
   json.set("pattern_covariance", detail::covariance_json(result.pattern_covariance));
   json.set("time_offset", result.time_offset).set("time_offset_sigma", result.time_offset_sigma);
+  json.set("scale", result.scale).set("scale_sigma", result.scale_sigma);
   json.set("rotation_noise", result.rotation_noise);
   return json.set("rotation_residuals", detail::by_file_row(result.rotation_residuals, rows));
 }
 
-/// The camera's path as each log has it.
+namespace detail {
+
+/// The axes of some of the camera's poses, in red, green and blue.
+inline std::array<Layer, 3> station_frames(const HandEyeCalibration& result,
+                                           const std::vector<TimedPose>& T_pattern_camera,
+                                           double length) {
+  constexpr std::size_t kMostFrames = 40;
+  std::array<Layer, 3> axes{{{Layer::Kind::lines, "The camera's axes", "#dc2626", {}},
+                             {Layer::Kind::lines, "The camera's axes", "#16a34a", {}},
+                             {Layer::Kind::lines, "The camera's axes", "#2563eb", {}}}};
+  for (std::size_t i = 0; i < T_pattern_camera.size();
+       i += 1 + T_pattern_camera.size() / kMostFrames) {
+    const Pose& seen = T_pattern_camera[i].pose;
+    const Pose pose =
+        result.T_base_pattern * make_pose(seen.linear(), result.scale * seen.translation());
+    for (int k = 0; k < 3; ++k)
+      axes[k].points.insert(axes[k].points.end(),
+                            {pose.translation(), pose * (length * Eigen::Vector3d::Unit(k))});
+  }
+  return axes;
+}
+
+/// The camera's offset along a direction shows only in turns about axes across it.
+inline PageTable hand_eye_advice(const HandEyeCalibration& result) {
+  const Spectrum<3> shifts(result.covariance.matrix.bottomRightCorner<3, 3>());
+  PageTable table = error_bar_table(result.covariance);
+  table.rows.push_back(
+      {"The position along " + vector_text(shifts.vectors.col(2).eval(), 0.01) +
+           " of the hand, where it is least sure. Turn the hand further about axes across that",
+       short_text(std::sqrt(std::max(shifts.values[2], 0.0)), 2)});
+  return table;
+}
+
+}  // namespace detail
+
+/// The camera's stations as each log has them, with the error bar and the motion that would help
+/// most.
 [[nodiscard]] inline std::string html_report(const HandEyeCalibration& result,
                                              const std::vector<TimedPose>& T_base_hand,
                                              const std::vector<TimedPose>& T_pattern_camera,
@@ -26,19 +63,32 @@ namespace posefit {
   Layer by_hand{Layer::Kind::marks, "The camera, by the hand", "#d55e00", {}};
   Layer wild{Layer::Kind::marks, "Left out", "#dc2626", {}};
   const auto position = [&](std::size_t i) {
-    return result.T_base_pattern * Eigen::Vector3d(T_pattern_camera.at(i).pose.translation());
+    return result.T_base_pattern *
+           Eigen::Vector3d(result.scale * T_pattern_camera.at(i).pose.translation());
   };
   for (std::size_t i = 0; i < T_pattern_camera.size(); i += 1 + T_pattern_camera.size() / 3000)
     by_pattern.points.push_back(position(i));
   for (std::size_t i = 0; i < T_base_hand.size(); i += 1 + T_base_hand.size() / 3000)
     by_hand.points.emplace_back((T_base_hand[i].pose * result.T_hand_camera).translation());
   for (const std::size_t row : result.outliers) wild.points.push_back(position(row));
-  detail::Report page{"Hand-eye calibration", result, {by_hand, by_pattern, wild}};
+  const Layer pattern{Layer::Kind::marks,
+                      "The pattern's origin",
+                      "#0f766e",
+                      {result.T_base_pattern.translation()},
+                      {"Pattern"}};
+  Layer extent{Layer::Kind::marks, "", "#000000", by_hand.points};
+  extent.points.push_back(pattern.points[0]);
+  detail::Report page{"Hand-eye calibration", result, {extent, by_hand, by_pattern, wild, pattern}};
+  constexpr double kAxisShare = 0.25;  // Of the stations' RMS radius.
+  for (const Layer& axis : detail::station_frames(result, T_pattern_camera,
+                                                  kAxisShare * moments(extent.points).spread()))
+    page.layers.push_back(axis);
   page.up = Eigen::Vector3d::UnitZ();
   page.view_from = {1, -0.6, 0.6};
   std::vector<double> angles = result.rotation_residuals;
   for (double& angle : angles) angle = degrees(angle);
   page.tables = {detail::pose_table("T_hand_camera", result.T_hand_camera),
+                 detail::hand_eye_advice(result),
                  detail::pose_table("T_base_pattern", result.T_base_pattern),
                  detail::io::largest_residuals({"Camera pose", "Distance", "Degrees"}, options.rows,
                                                {result.residuals, angles}, result.outliers)};

@@ -14,11 +14,13 @@ struct HandEyeCommand : SharedOptions {
 
   HandEyeCalibration solve(const PoseFile& hand, const PoseFile& camera) const {
     const auto by_time_or_order = [&] {
-      return calibrate_hand_eye(hand.poses, camera.poses, {settings.time_offset, seed});
+      return calibrate_hand_eye(hand.poses, camera.poses,
+                                {settings.time_offset, seed, false, settings.scale});
     };
     const auto pairs = settings.time_offset ? std::nullopt : pair_stations(hand, camera);
     if (!pairs) return by_time_or_order();
-    HandEyeCalibration result = calibrate_hand_eye(pairs->first, pairs->second, {{}, seed, true});
+    HandEyeCalibration result =
+        calibrate_hand_eye(pairs->first, pairs->second, {{}, seed, true, settings.scale});
     if (result.ok() || pairs->are_named) return result;
     // One log may count from 0, and the other from 1.
     HandEyeCalibration other = by_time_or_order();
@@ -37,6 +39,11 @@ struct HandEyeCommand : SharedOptions {
     text +=
         summary_line("Turn residual",
                      short_text(degrees(std::sqrt(3.0) * result.rotation_noise)) + " degrees RMS");
+    if (result.scale_sigma > 0) {
+      text += summary_line("Scale", short_text(result.scale, 5) + " +- " +
+                                        short_text(result.scale_sigma, 2) +
+                                        ", on the camera's lengths");
+    }
     if (result.time_offset_sigma > 0) {
       text += summary_line("Clock offset", short_text(result.time_offset, 6) + " +- " +
                                                short_text(result.time_offset_sigma, 2) +
@@ -79,7 +86,10 @@ Command calibrate_hand_eye_command() {
               {{"HAND", "FILE", "T_base_hand, in any format of poses", &self->hand_path},
                {"CAMERA", "FILE", "T_pattern_camera, likewise", &self->camera_path},
                {"--time-offset", "T", "What to add to the camera's times; estimated if not given",
-                &self->settings.time_offset}})),
+                &self->settings.time_offset},
+               {"--scale", "",
+                "Estimates a factor on the camera's lengths, as for a monocular track",
+                &self->settings.scale}})),
           {"--columns", "--source-scale", "--seed", "--threads", "--output", "--report", "--json"}),
       [self] { return self->run(); }};
 }

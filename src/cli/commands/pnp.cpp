@@ -1,5 +1,6 @@
 #include "cli/camera_input.hpp"
 #include "cli/frames.hpp"
+#include "posefit/report/cameras.hpp"
 #include "posefit/report/json.hpp"
 #include "posefit/solvers/with_guess.hpp"
 
@@ -20,6 +21,8 @@ struct PnpCommand : CameraArguments {
     const std::vector<Frame> frames = split_frames(table);
     if (frames.size() > 1 && !output.empty())
       refuse("--output", "holds one pose, so it takes one frame");
+    if (frames.size() > 1 && !report.empty())
+      refuse("--report", "shows one image, so it takes one frame");
 
     ExitStatus worst = kAllOk;
     for (const Frame& frame : frames) {
@@ -34,6 +37,10 @@ struct PnpCommand : CameraArguments {
       const std::string text = estimate_summary(result, pose, frame.as_records(),
                                                 {"at the centre of the points", " px", "match"});
       worst = std::max(worst, frame.print_result(*this, result, text, seconds));
+      if (!report.empty())
+        write_file(report,
+                   html_report(result, camera, world, pixels,
+                               {"The pose from " + file_name(table_path), frame.as_records()}));
       if (result.status != Status::too_few) save(result, pose.pose, pose.name);
     }
     return worst;

@@ -1,5 +1,6 @@
 #include "cli/camera_input.hpp"
 #include "cli/frames.hpp"
+#include "posefit/report/cameras.hpp"
 #include "posefit/report/json.hpp"
 #include "posefit/solvers/with_guess.hpp"
 
@@ -54,6 +55,9 @@ struct RelposeCommand : CameraArguments {
         to_json(result, table),
         estimate_summary(result, pose, table, {"of the baseline across it", " px", "match"}),
         seconds);
+    if (!report.empty())
+      write_file(report, html_report(result, first_camera, first, second_camera, second,
+                                     {"The first view of " + file_name(table_path), table}));
     if (result.status != Status::too_few) save(result, pose.pose, pose.name);
     return exit_status(result);
   }

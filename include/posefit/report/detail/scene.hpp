@@ -1,6 +1,8 @@
 // The 3-D view of a report, and the JSON from which viewer.js draws it.
 #pragma once
 
+#include "posefit/core/angles.hpp"
+#include "posefit/core/covariance.hpp"
 #include "posefit/geometry/mesh.hpp"
 #include "posefit/io/detail/page.hpp"
 #include "posefit/io/text.hpp"
@@ -103,6 +105,24 @@ struct Report {
                          legend, tables);
   }
 };
+
+/// A round factor that draws a usual residual at about a tenth of the points' radius.
+inline double residual_zoom(double rms, double radius) {
+  const double ratio = radius / std::max(rms, 1e-6 * radius) / 6;
+  if (!(ratio > 1)) return 1;
+  const double decade = std::pow(10, std::floor(std::log10(ratio)));
+  return decade * (ratio >= 5 * decade ? 5 : (ratio >= 2 * decade ? 2 : 1));
+}
+
+inline PageTable error_bar_table(const PoseCovariance& covariance) {
+  const auto rms = [&](int first) {
+    return std::sqrt(covariance.matrix.block<3, 3>(first, first).trace());
+  };
+  return {"Uncertainty",
+          {"Of", "RMS"},
+          {{"The rotation, in degrees", short_text(degrees(rms(0)), 2)},
+           {"The position", short_text(rms(3), 2)}}};
+}
 
 inline PageTable pose_table(const std::string& name, const Pose& pose) {
   PageTable table{name, {}};
