@@ -14,8 +14,6 @@ std::string image_report(const std::string& title, const Estimate& result, const
                          const Camera& camera, const Points2d& pixels, const Fitted& fitted,
                          const ReportOptions& options) {
   constexpr std::size_t kMostShown = 3000;
-  constexpr double kGapsPerRadius =
-      3;  // Shorter lines than a few points get, since these are dense.
   const auto flat = [](const Eigen::Vector2d& pixel) {
     return Eigen::Vector3d(pixel.x(), pixel.y(), 0);
   };
@@ -23,10 +21,10 @@ std::string image_report(const std::string& title, const Estimate& result, const
   const Points corners{{0, 0, 0}, {width, 0, 0}, {width, height, 0}, {0, height, 0}};
   Layer border{Layer::Kind::lines, "An image about the camera's centre", "#64748b", {}};
   for (std::size_t i = 0; i < 8; ++i) border.points.push_back(corners[(i + 1) / 2 % 4]);
-  Layer extent{Layer::Kind::marks, "", "#000000", corners};
+  Layer extent{Layer::Kind::marks, "", "#000000", pixels.size() < 2 ? corners : Points()};
   for (const Eigen::Vector2d& pixel : pixels) extent.points.push_back(flat(pixel));
 
-  const double zoom = residual_zoom(result.rms, moments(extent.points).spread() / kGapsPerRadius);
+  const double zoom = residual_zoom(result.rms, moments(extent.points).spread());
   Layer kept{Layer::Kind::marks, "Pixels", "#0072b2", {}};
   Layer wrong{Layer::Kind::marks, "Left out", "#dc2626", {}};
   Layer misses{Layer::Kind::lines, "Residuals", "#d55e00", {}};
