@@ -157,8 +157,8 @@ std::vector<Pinned> pinned_commands() {
        "format:t points:n triangles:n normals:f dropped:n min:l max:l space:t"}};
 }
 
-/// What later releases have added to those commands.
-Pinned with_additions(Pinned pinned) {
+/// What later releases have added to a command.
+Pinned additions_to(const std::string& command) {
   const std::string landmarks = "data/landmarks_model.csv data/landmarks_touched.csv";
   const std::string lasting =
       "data/bunny.ply --model-accuracy 0.2 --landmark-noise 1 --landmarks " + landmarks;
@@ -196,12 +196,13 @@ Pinned with_additions(Pinned pinned) {
       {"calibrate hand-eye",
        {"@/tools.csv @/tools.csv" + log_flags("hand") + log_flags("camera")},
        ""}};
+  Pinned all{command, {}, ""};
   for (const Pinned& added : additions) {
-    if (added.command != pinned.command) continue;
-    pinned.runs.insert(pinned.runs.end(), added.runs.begin(), added.runs.end());
-    pinned.keys += " " + added.keys;
+    if (added.command != command) continue;
+    all.runs.insert(all.runs.end(), added.runs.begin(), added.runs.end());
+    all.keys += " " + added.keys;
   }
-  return pinned;
+  return all;
 }
 
 void write_inputs(const sim::Scratch& scratch) {
@@ -236,7 +237,7 @@ INSTANTIATE_TEST_SUITE_P(Each, PinnedCommand,
                          testing::Range(std::size_t{0}, pinned_commands().size()));
 
 TEST_P(PinnedCommand, TakesItsFlagsAndGivesItsKeysAndAllAreDocumented) {
-  const Pinned pinned = with_additions(pinned_commands()[GetParam()]);
+  const Pinned pinned = pinned_commands()[GetParam()];
   SCOPED_TRACE(pinned.command);
   const sim::Scratch scratch;
   write_inputs(scratch);
@@ -250,12 +251,23 @@ TEST_P(PinnedCommand, TakesItsFlagsAndGivesItsKeysAndAllAreDocumented) {
     for (const nlohmann::json& result : run.lines()) gather_keys(result, "", keys);
     flags.merge(words_in(words, "--[a-z-]+"));
   }
+  // Each added key must be there. The release's own are what is left without them.
+  const Pinned added = additions_to(pinned.command);
+  for (const std::string& words : added.runs) {
+    const std::string arguments = std::regex_replace(words, std::regex("@/"), scratch.path(""));
+    const sim::Run run = sim::run_program(pinned.command + " --json " + arguments);
+    ASSERT_LE(run.status, 1) << words << '\n' << run.error;
+    for (const nlohmann::json& result : run.lines()) gather_keys(result, "", keys);
+    flags.merge(words_in(words, "--[a-z-]+"));
+  }
+  for (const std::string& key : words_in(added.keys, "\\S+")) EXPECT_EQ(keys.erase(key), 1U) << key;
   EXPECT_EQ(flags, words_in(sim::run_program(pinned.command + " --help").out, "--[a-z-]+"));
   EXPECT_EQ(keys, words_in(pinned.keys, "\\S+"));
 
   const std::string page = sim::file_content(POSEFIT_SOURCE_DIR "/docs/command-line.md");
   const Words documented = words_in(page, "--[a-z-]+|\\w+(?=`)");
   flags.merge(words_in(pinned.keys, "\\w+(?=:)"));
+  flags.merge(words_in(added.keys, "\\w+(?=:)"));
   for (const std::string& name : flags) EXPECT_EQ(documented.count(name), 1U) << name;
 }
 
