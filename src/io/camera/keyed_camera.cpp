@@ -138,13 +138,14 @@ class CameraAssembler {
 
   /// An unknown key gets a warning, unless its name or its value shows that it is of the lens.
   void refuse_lookalikes() const {
+    constexpr double kLargestTerm = 50;  // Of a lens. Lists of pixels have larger numbers.
     for (const Node* node : keys_.unknown) {
       const std::string word = bare_word(node->key);
       const std::vector<double> numbers = node->numbers().value_or(std::vector<double>());
       const bool is_zero =
           std::all_of(numbers.begin(), numbers.end(), [](double k) { return k == 0; });
-      const bool is_small =
-          std::all_of(numbers.begin(), numbers.end(), [](double k) { return std::abs(k) < 50; });
+      const bool is_small = std::all_of(numbers.begin(), numbers.end(),
+                                        [](double k) { return std::abs(k) < kLargestTerm; });
       const bool has_length = is_among(std::to_string(numbers.size()), " 4 5 8 14 ");
       if (camera_.distortion.empty() && !is_zero &&
           (contains(word, "dist") || (has_length && is_small)))

@@ -17,10 +17,11 @@ double factor_for(const std::string& unit) {
 
 /// A measuring machine's I, J and K are normals; an image's are the indices of a voxel.
 bool are_unit_vectors(const Grid& grid, const Columns& triple) {
+  constexpr double kMostLengthError = 0.02;  // Of a unit vector with two decimals.
   std::size_t units = 0;
   for (std::size_t row = 0; row < grid.rows.size(); ++row) {
     const auto at = [&](std::size_t k) { return grid.columns[triple[k]].values[row]; };
-    units += std::abs(std::hypot(at(0), at(1), at(2)) - 1) < 0.02 ? 1 : 0;
+    units += std::abs(std::hypot(at(0), at(1), at(2)) - 1) < kMostLengthError ? 1 : 0;
   }
   return 2 * units > grid.rows.size();
 }

@@ -24,6 +24,8 @@ inline void take_likeliest_set(const Sightings& sightings, const RowList& rows,
                                const std::optional<SightFit>& all, SightFit& fit,
                                RowList& inliers) {
   const double extent = extent_of(sightings.rays);
+  constexpr double kFurthestRight =
+      0.25;  // Of the extent. No noise puts a right match further off.
   double best = -HUGE_VAL;
   const auto consider = [&](const SightFit& other, const RowList& kept) {
     const double evidence = log_evidence_of(other, kept.size(), rows.size(), extent);
@@ -43,7 +45,7 @@ inline void take_likeliest_set(const Sightings& sightings, const RowList& rows,
   while (!rest.empty()) {
     const auto nearest = std::min_element(
         rest.begin(), rest.end(), [&](std::size_t a, std::size_t b) { return miss(a) < miss(b); });
-    if (!(miss(*nearest) < extent / 4)) break;
+    if (!(miss(*nearest) < kFurthestRight * extent)) break;
     kept.push_back(*nearest);
     rest.erase(nearest);
     grown = SightFit(sightings, grown.pose, kept);
