@@ -255,7 +255,7 @@ TEST_P(PinnedCommand, TakesItsFlagsAndGivesItsKeysAndAllAreDocumented) {
   const Pinned added = additions_to(pinned.command);
   for (const std::string& words : added.runs) {
     const std::string arguments = std::regex_replace(words, std::regex("@/"), scratch.path(""));
-    const sim::Run run = sim::run_program(pinned.command + " --json " + arguments);
+    const sim::Run run = sim::run_program((pinned.command + " --json ").append(arguments));
     ASSERT_LE(run.status, 1) << words << '\n' << run.error;
     for (const nlohmann::json& result : run.lines()) gather_keys(result, "", keys);
     flags.merge(words_in(words, "--[a-z-]+"));
