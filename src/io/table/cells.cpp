@@ -38,7 +38,10 @@ std::string_view without_comment(std::string_view line, char delimiter) {
     const std::string_view before = trimmed(line.substr(0, at));
     const bool in_quotes = std::count(before.begin(), before.end(), '"') % 2 == 1;
     const std::size_t cell = before.find_last_of(std::string{delimiter, '\t'}) + 1;
-    if (is_blank(line[at - 1]) && !in_quotes && is_numeric(before.substr(cell))) return before;
+    const bool is_cell = line[at - 1] == '\t' && at + 1 < line.size() && is_digit(line[at + 1]) &&
+                         contains(line.substr(at), "\t");
+    if (is_blank(line[at - 1]) && !in_quotes && !is_cell && is_numeric(before.substr(cell)))
+      return before;
     if (at > 4096) break;
   }
   return line;
@@ -80,7 +83,7 @@ std::string cell_text(std::string_view cell) {
 
 bool is_missing(std::string_view cell) {
   constexpr std::string_view kWords =
-      "  na n/a null none #n/a #div/0! #value! #ref! #num! #name? #null! ";
+      "  na n/a null (null) none #n/a #div/0! #value! #ref! #num! #name? #null! ";
   return cell.size() < 8 && cell.find(' ') == std::string_view::npos &&
          kWords.find(" " + lower_case(cell) + " ") != std::string_view::npos;
 }

@@ -12,14 +12,14 @@ namespace {
 // Each entry is our word, then its other spellings. In the entries of kAxes, * is x, y or z.
 constexpr std::array kAxes{
     " * p* pos* *pos position* *position t* point* *coord coord* *coordinate translation* trans* "
-    "tvec* ",
+    "tvec* loc* location* ",
     " n* normal* *normal normals* norm* ",
     " d* dir* *dir direction* ",
     " q* quat* quaternion* orientation* ",
     " r* rot* rotation* *rot ",
     " rvec* rotvec* "};
 constexpr std::array kWords{" qw quatw quaternionw orientationw q0 ",
-                            " time t timestamp stamp ",
+                            " time timestamp stamp ",
                             " label name landmark pointname description ",
                             " frame frameid epoch ",
                             " range distance dist ",
@@ -50,7 +50,8 @@ constexpr std::string_view kHarmless =
     " r g b a red green blue alpha rgb rgba color colour intensity reflectance curvature "
     "classification ring error rms rmse quality confidence score sigma std selected visible "
     "locked comment comments note notes code desc date file filename image index idx row seq "
-    "headerseq headerframeid childframeid face markers unnamed0 c w p i j k ";
+    "headerseq headerframeid childframeid face markers unnamed0 c w p i j k session sessionname "
+    "toolname electrodetype m0n0 m0n1 m0n2 m1n0 m1n1 m1n2 m2n0 m2n1 m2n2 ";
 // Rates and spreads, which logs keep beside a pose.
 constexpr std::array kHarmlessStarts{"v_",
                                      "b_",
@@ -127,6 +128,7 @@ ColumnName parse_column_name(std::string_view cell) {
   const std::string text = without_unit(lower_case(trimmed(cell.substr(0, 200))), column);
   const std::string whole = bare_word(text);
   column.name = bare_word(without_path(text));
+  if (column.name == "t") return {"t", Kind::known, column.unit, column.remark};  // See apply_time.
   if (column.name == "headerstamp") return {"stamp", Kind::known, column.unit};
   for (const std::string& word : {whole, column.name}) {
     if (const std::string ours = our_name(word); !ours.empty())

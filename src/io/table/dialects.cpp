@@ -77,19 +77,43 @@ void apply_affixes(ColumnNames& names) {
   if (triples.empty()) names.rename("x1 y1 x2 y2", "u1 v1 u2 v2", ColumnKind::aside);
 }
 
-}  // namespace
-
-void apply_dialects(ColumnNames& names) {
+/// T is the time, unless it follows KUKA's angles: S and T then tell how the arm is folded.
+void apply_time(ColumnNames& names) {
+  if (names.has("a b c t") && names.first("t") > names.first("c") &&
+      (names.has("s") || names.has("state"))) {
+    names.rename("t", "turn", ColumnKind::aside);
+    if (!names.rename("s", "posture", ColumnKind::aside))
+      names.rename("state", "posture", ColumnKind::aside);
+  }
+  for (ColumnName& column : names.columns) {
+    if (column.name == "t") column.name = "time";
+  }
   // A message's own stamp says when it was measured; the other time, when it arrived.
   if (names.has("stamp") || names.has("seconds nanoseconds")) {
     names.rename("time", "arrival", ColumnKind::aside);
     if (!names.rename("stamp", "time")) names.rename("seconds", "time");
   }
+}
+
+/// Unless they are a robot's three angles or a colour's channels, A, B and C are a machine's rotary
+/// axes, which turn the part under the probe.
+void apply_rotary_axes(ColumnNames& names) {
+  if (!names.has("x y z") || names.has("g") || (names.has("a b c") && !names.has("u v w"))) return;
+  for (ColumnName& column : names.columns) {
+    if (is_among(column.name, " a b c ")) column.kind = ColumnKind::unknown;
+  }
+}
+
+}  // namespace
+
+void apply_dialects(ColumnNames& names) {
+  apply_time(names);
   apply_remarks(names);
   apply_survey(names);
   apply_patient_axes(names);
   apply_quaternions(names);
   apply_affixes(names);
+  apply_rotary_axes(names);
   if (names.has("x y")) return;
   mark_partial(
       names,

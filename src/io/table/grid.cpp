@@ -34,10 +34,9 @@ Lines split_lines(const Source& source) {
     const std::string_view text = scanner.take_line();
     if (text.size() > limits::kTableLineBytes)
       source.fail(line, "this line is longer than the limit of 64 kB");
-    const std::size_t start = text.find_first_not_of(" \t\f\v,;|\"");
-    if (start == std::string_view::npos) continue;
+    if (is_empty_line(text)) continue;
     const std::string_view bare = trimmed(text);
-    if ((bare[0] != '#' || starts_with_cell(bare)) && bare[0] != '%' && !starts_with(bare, "//")) {
+    if (!is_comment_line(bare)) {
       lines.content.push_back({text, line});
     } else if (lines.content.size() < kMostTitleLines) {
       lines.comments.push_back(
@@ -77,7 +76,34 @@ Shape usual_shape(const Rows& rows, char delimiter) {
   return std::max_element(numbers.rbegin(), numbers.rend(), fewer)->first;
 }
 
+/// Whether a cell between tabs is really several, as "1.5 2" and "1.5," are. "Point 1" is one.
+bool runs_on(std::string_view cell) {
+  if (ends_with(cell, ",")) return is_numeric(cell.substr(0, cell.size() - 1));
+  Cells words;
+  split_cells(cell, ' ', words);
+  return words.size() > 1 && std::all_of(words.begin(), words.end(), is_numeric);
+}
+
+/// Tabs win over all else, since a cell between them may hold anything.
+bool is_parted_by_tabs(const Rows& rows) {
+  const Shape usual = usual_shape(rows, '\t');
+  if (usual.numbers < 2) return false;
+  Cells cells;
+  for (const Grid::Row& row : rows) {
+    split_cells(row.text, '\t', cells);
+    if (const Shape shape = shape_of(cells); !(shape < usual) && !(usual < shape)) break;
+  }
+  // Beside two numbers, "A 1.5" may be a label and a third, where "Point 1" is only a label.
+  const auto hides_coordinate = [&](std::string_view cell) {
+    const std::string_view end = cell.substr(cell.rfind(' ') + 1);
+    return usual.numbers == 2 && end != cell && is_numeric(end) && !parse_integer(end);
+  };
+  return std::none_of(cells.begin(), cells.end(), runs_on) &&
+         std::none_of(cells.begin(), cells.end(), hides_coordinate);
+}
+
 char find_delimiter(const Rows& rows) {
+  if (is_parted_by_tabs(rows)) return '\t';
   char best = ' ';
   double best_score = 0;
   for (const char delimiter : {'\t', ';', '|', ',', ' '}) {
@@ -92,17 +118,14 @@ char find_delimiter(const Rows& rows) {
       best_score = score;
     }
   }
-  // "Point 1<tab>…" has one more number when split at blanks, but is a label all the same.
-  const Shape tabs = usual_shape(rows, '\t');
-  return best == ' ' && tabs.numbers >= 3 && tabs.numbers + 1 == usual_shape(rows, ' ').numbers
-             ? '\t'
-             : best;
+  return best;
 }
 
-/// Among rows with tabs, one that was typed with spaces is split at those too.
+/// Among rows with tabs, one whose numbers were typed with spaces is split at those too.
 void split_row(std::string_view line, char delimiter, std::size_t width, Cells& cells) {
   split_cells(line, delimiter, cells);
   if (delimiter != '\t' || cells.size() == width) return;
+  if (cells.size() > 1 && std::none_of(cells.begin(), cells.end(), runs_on)) return;
   Cells words;
   split_cells(line, ' ', words);
   if (words.size() == width &&
@@ -203,6 +226,16 @@ void read_columns(const Source& source, Grid& grid) {
 }
 
 }  // namespace
+
+bool is_empty_line(std::string_view line) {
+  return line.find_first_not_of(" \t\f\v,;|\"") == std::string_view::npos;
+}
+
+bool is_comment_line(std::string_view line) {
+  line = trimmed(line);
+  return (starts_with(line, "#") && !starts_with_cell(line)) || starts_with(line, "%") ||
+         starts_with(line, "//");
+}
 
 std::string Grid::cell(std::size_t row, std::size_t column) const {
   Cells cells;

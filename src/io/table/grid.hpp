@@ -50,6 +50,9 @@ struct Grid {
   std::vector<std::size_t> numeric_columns() const;
 };
 
+bool is_empty_line(std::string_view line);
+bool is_comment_line(std::string_view line);
+
 /// Finds the delimiter, decimal mark, title and header of decoded text, and reads its rows.
 Grid read_grid(const Source& source, bool is_whole_file = true);
 

@@ -5,6 +5,7 @@
 
 #include "io/table/cells.hpp"
 #include "io/text/scanner.hpp"
+#include "posefit/core/option_style.hpp"
 
 namespace posefit::detail::io {
 namespace {
@@ -23,6 +24,8 @@ class LayoutFinder {
         std::all_of(numeric.begin(), numeric.end(), whole)) {
       named_.unclear("every cell is a whole number, so the commas may be decimal commas");
     }
+
+    if (std::count(layouts_.begin(), layouts_.end(), "x y z") > 0) check_further_axes(numeric);
 
     std::vector<Layout> fits = fitting(numeric);
     if (!numeric.empty() && grid_.columns[numeric[0]].counts_rows()) {
@@ -53,6 +56,32 @@ class LayoutFinder {
   }
 
  private:
+  bool is_scan() const { return is_among(extension_of(named_.source().path), " xyz pts asc "); }
+
+  /// LinuxCNC logs each touch as X Y Z A B C U V W, with zeros for the axes that a machine lacks.
+  /// Once one of the last six moves, X, Y and Z are no longer in the part's frame.
+  void check_further_axes(const Columns& numeric) const {
+    constexpr std::string_view kAxes = "XYZABCUVW";
+    if (numeric.size() != kAxes.size()) return;
+    std::string moving;
+    std::size_t unused = 0;
+    bool may_be_colour = true;
+    for (std::size_t i = 3; i < kAxes.size(); ++i) {
+      const GridColumn& column = grid_.columns[numeric[i]];
+      unused += column.all([](double value) { return value == 0; }) ? 1 : 0;
+      if (column.all([&](double value) { return value == column.values[0]; })) continue;
+      moving += (moving.empty() ? "" : " and ") + std::string(1, kAxes[i]);
+      may_be_colour &=
+          column.all([](double value) { return std::abs(value) <= 1 || value == 255; });
+    }
+    if (moving.empty() || unused < 4) return;
+    const std::string cause = "if it is LinuxCNC's probe log, X Y Z A B C U V W, its axis " +
+                              moving + " moves, so the points are not in one frame";
+    if (may_be_colour || is_scan()) return named_.source().warn(cause);
+    named_.source().fail(0, cause + "; give the touches of one position of that axis. If it is " +
+                                "not, name its columns with " + option_name("columns"));
+  }
+
   std::vector<Layout> fitting(const Columns& numeric) const {
     std::vector<Layout> fits;
     for (const std::string& text : layouts_) {
@@ -79,8 +108,6 @@ class LayoutFinder {
   /// Points followed by colours, normals or, in a scanner's format, anything else.
   std::optional<Layout> with_attributes(const Columns& numeric) const {
     Columns kept(numeric.begin(), numeric.begin() + 3);
-    const std::string extension = extension_of(named_.source().path);
-    const bool is_scan = extension == "xyz" || extension == "pts" || extension == "asc";
     const bool wants_normals = std::count(layouts_.begin(), layouts_.end(), "x y z nx ny nz") > 0;
     for (std::size_t i = 3; i < numeric.size(); i += 3) {
       const bool is_triple = i + 3 <= numeric.size();
@@ -88,7 +115,7 @@ class LayoutFinder {
         if (wants_normals && kept.size() == 3)
           kept.insert(kept.end(), &numeric[i], &numeric[i] + 3);
       } else if (!is_triple || !are_colours(&numeric[i])) {
-        if (!is_scan) return std::nullopt;
+        if (!is_scan()) return std::nullopt;
         i -= 2;
       }
     }

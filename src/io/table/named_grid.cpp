@@ -131,6 +131,15 @@ bool NamedGrid::are_groups(std::size_t column) const {
   return grid_.rows.size() == 1;
 }
 
+/// A T that comes without its S shows itself by its values: six bits, in no order.
+bool NamedGrid::is_kuka_turn(std::size_t column) const {
+  const GridColumn& cells = grid_.columns[column];
+  return !is_given_ && bare_word(cells.name) == "t" && names_.has("a b c") && cells.is_whole() &&
+         cells.all([](double value) { return value >= 0 && value < 64; }) &&
+         std::adjacent_find(cells.values.begin(), cells.values.end(), std::greater_equal<>()) !=
+             cells.values.end();
+}
+
 void NamedGrid::settle(const Columns& used) {
   label_ = names_.first("label");
   for (std::size_t i = 0; i < grid_.columns.size() && !label_; ++i) {
@@ -143,6 +152,7 @@ void NamedGrid::settle(const Columns& used) {
   standoff_ = names_.first("standoff");
   group_ = names_.first("group");
   time_ = numeric("time");
+  if (time_ && is_kuka_turn(*time_)) time_.reset();
   nanoseconds_ = numeric("nanoseconds");
   for (const char* name : {"id", "number", "frame"})
     number_ = numeric(name) ? numeric(name) : number_;

@@ -48,6 +48,7 @@ class NamedGrid {
  private:
   void note_unknown(const Columns& used) const;
   bool are_groups(std::size_t column) const;
+  bool is_kuka_turn(std::size_t column) const;
   std::optional<std::size_t> numeric(const std::string& name) const;
 
   const Source& source_;
