@@ -17,8 +17,8 @@ struct Layout {
 /// Goes by the columns' names, and else by their values. Fails where it cannot tell.
 Layout find_layout(NamedGrid& named, const std::vector<std::string>& layouts);
 
-/// Reads decoded text as a table.
+/// Reads decoded text as a table. A count of rows at its top is checked only in a whole file.
 Table parse_table(const Source& source, const std::vector<std::string>& layouts,
-                  const ReadOptions& options);
+                  const ReadOptions& options, bool is_whole_file = true);
 
 }  // namespace posefit::detail::io

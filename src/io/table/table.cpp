@@ -15,12 +15,12 @@ void forget_unless_finite(double* direction) {
 }  // namespace
 
 Table parse_table(const Source& source, const std::vector<std::string>& layouts,
-                  const ReadOptions& options) {
+                  const ReadOptions& options, bool is_whole_file) {
   std::string expected;
   for (const std::string& layout : layouts) {
     if (!contains(layout, "dx")) expected += (expected.empty() ? "\"" : " or \"") + layout + "\"";
   }
-  const Grid grid = read_grid(source);
+  const Grid grid = read_grid(source, is_whole_file);
   NamedGrid named(source, grid, options.columns, expected);
   const Layout layout = find_layout(named, layouts);
   named.settle(layout.columns);

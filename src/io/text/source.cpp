@@ -51,6 +51,18 @@ void refuse_deep_nesting(const Source& source) {
   }
 }
 
+std::optional<Space> marked_space(const Source& source) {
+  const std::string_view head = std::string_view(source.bytes).substr(0, 4096);
+  const bool is_lps = contains(head, "SPACE=LPS");
+  const bool is_ras = contains(head, "SPACE=RAS");
+  if (is_lps && is_ras)
+    source.fail(0, "it is marked both SPACE=LPS and SPACE=RAS; remove the one that is wrong");
+  if (const std::size_t at = head.find("SPACE=");
+      at != std::string_view::npos && !is_lps && !is_ras)
+    source.skip_unknown(head.substr(at, head.find_first_of(" \r\n", at) - at));
+  return is_lps ? std::optional(Space::lps) : is_ras ? std::optional(Space::ras) : std::nullopt;
+}
+
 std::string extension_of(const std::string& path) {
   const std::string extension = std::filesystem::path(path).extension().string();
   return extension.empty() ? extension : lower_case(std::string_view(extension).substr(1));

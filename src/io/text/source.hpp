@@ -42,6 +42,9 @@ void refuse_foreign(const Source& source);
 /// Fails if the brackets of JSON or YAML are nested beyond the limit.
 void refuse_deep_nesting(const Source& source);
 
+/// 3D Slicer puts it in a comment or a title at the top.
+std::optional<Space> marked_space(const Source& source);
+
 bool is_utf16(std::string_view bytes);
 void decode_utf16(Source& source);
 
