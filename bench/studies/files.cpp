@@ -69,6 +69,14 @@ void print_long_files(const std::string& path) {
       print(name, count, sizeof(TimedPose), [&] { return read_poses(path).poses.size(); });
     }
   }
+  constexpr std::size_t kYamlPoses = 100000;
+  write_repeated(path, "%YAML:1.0\n---\nposes:\n",
+                 "   - !!opencv-matrix\n      rows: 4\n      cols: 4\n      dt: d\n"
+                 "      data: [ 0., 0., 1., -425.5, 1., 0., 0., -26.5, 0., 1., 0., -2017.9, 0., "
+                 "0., 0., 1. ]\n",
+                 kYamlPoses);
+  print("OpenCV's YAML, of 15 MB", kYamlPoses, sizeof(TimedPose),
+        [&] { return read_poses(path).poses.size(); });
   for (const std::size_t count : {1000000, 10000000}) {
     constexpr std::size_t kHeaderBytes = 237, kRecordBytes = 34;
     std::string start = sim::las_square(3);

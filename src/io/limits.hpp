@@ -6,7 +6,11 @@
 namespace posefit::detail::io::limits {
 
 inline constexpr std::size_t kStreamBytes = std::size_t{1} << 31;
-inline constexpr std::size_t kDocumentBytes = 32 << 20;  // JSON, YAML and XML.
+inline constexpr std::size_t kDocumentBytes = 32 << 20;  // JSON and XML.
+inline constexpr std::size_t kOpenCvBytes = 100 << 20;   // Poses, which are not all kept as a tree.
+inline constexpr std::size_t kDocumentNodes = 2000000;
+inline constexpr std::size_t kLogRows = 20000000;  // 3 GB as poses; 90 hours at 60 a second.
+inline constexpr std::size_t kFolderFiles = 200000;
 inline constexpr std::size_t kCameraBytes = 4 << 20;
 inline constexpr std::size_t kNesting = 64;
 inline constexpr std::size_t kTableLineBytes = 1 << 16;

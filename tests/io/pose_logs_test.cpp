@@ -164,4 +164,31 @@ TEST(PoseLogs, TheRealRecordingsAreReadAsTheyAre) {
   }
 }
 
+TEST(PoseLogs, KukasTurnIsNoTime) {
+  const sim::Scratch scratch;
+  const auto times_under = [&](const std::string& header, const std::string& first,
+                               const std::string& second) {
+    return read_poses(scratch.write("a.csv", "X,Y,Z,A,B,C," + header + "\n1,2,3,90,0,0," + first +
+                                                 "\n4,5,6,0,45,0," + second + "\n"))
+        .times;
+  };
+  EXPECT_TRUE(times_under("S,T", "6,35", "6,43").empty());
+  EXPECT_TRUE(times_under("Status,T,E1", "2,35,0", "6,43,0").empty());
+  EXPECT_TRUE(times_under("T", "35", "27").empty());
+  EXPECT_EQ(times_under("T", "0.5", "0.6"), (std::vector<double>{0.5, 0.6}));
+  EXPECT_EQ(times_under("S,T,Time", "6,35,7", "6,43,8"), (std::vector<double>{7, 8}));
+}
+
+TEST(PoseLogs, YamlOfMorePosesThanATreeMayHoldIsRead) {
+  constexpr std::size_t kCount = 110000;
+  std::string text = "%YAML:1.0\nposes:\n";
+  for (std::size_t i = 0; i < kCount; ++i)
+    text += "- {rows: 3, cols: 4, dt: d, data: [1,0,0," + std::to_string(i) +
+            ",0,1,0,0,0,0,1,0], a: 1, b: 2}\n";
+  const sim::Scratch scratch;
+  const PoseFile log = read_poses(scratch.write("a.yml", text));
+  ASSERT_EQ(log.poses.size(), kCount);
+  EXPECT_EQ(log.poses.back().pose(0, 3), kCount - 1);
+}
+
 }  // namespace posefit

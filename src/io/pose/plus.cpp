@@ -158,6 +158,7 @@ class PlusFrames {
       pose = reference ? std::optional(product(inverse_of(*reference), *pose)) : std::nullopt;
     }
     log_.add(pose);
+    refuse_long_log(log_, source);
     if (pose) log_.times.push_back(time_);
     if (pose) log_.numbers.push_back(static_cast<double>(*frame_));
     for (Transform& transform : transforms_) transform = {transform.field};

@@ -34,8 +34,11 @@ std::string without_digits(std::string name) {
 std::vector<fs::path> files_in(const Source& folder) {
   std::map<std::string, fs::path> files;
   std::error_code error;
+  std::size_t entries = 0;
   for (fs::directory_iterator entry(folder.path, error);
        !error && entry != fs::directory_iterator(); entry.increment(error)) {
+    if (++entries > limits::kFolderFiles)
+      folder.fail(0, "it has more files than the limit of 200,000; put the poses in one table");
     const std::string name = entry->path().filename().string();
     if (std::error_code unknown;
         name[0] == '.' || entry->is_directory(unknown) ||

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "io/limits.hpp"
 #include "io/pose/rigid.hpp"
 #include "io/text/input.hpp"
 
@@ -16,6 +17,11 @@ RawPoses parse_poses(Input input, const PoseReadOptions& options);
 /// A table of quaternions, angles or matrices, or NDI's export. `start` is its first piece,
 /// decoded.
 RawPoses parse_pose_table(Source start, Input& rest, const PoseReadOptions& options);
+
+inline void refuse_long_log(const RawPoses& log, const Source& source) {
+  if (log.poses.size() + log.dropped.size() > limits::kLogRows)
+    source.fail(0, "it has more poses than the limit of 20 million; split it");
+}
 
 bool is_plus_recording(const Source& start);
 RawPoses parse_plus(Input& input, const PoseReadOptions& options);

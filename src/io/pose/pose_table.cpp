@@ -30,6 +30,7 @@ class PoseTable {
     piece_ = std::move(piece);
     read_next_rows(piece_, grid_);
     add_rows();
+    refuse_long_log(log_, piece_);
   }
 
   RawPoses finish() {

@@ -1,9 +1,12 @@
 #include "io/text/document.hpp"
 
-#include <yaml-cpp/binary.h>
-#include <yaml-cpp/yaml.h>
+#include <yaml-cpp/eventhandler.h>
+#include <yaml-cpp/exceptions.h>
+#include <yaml-cpp/parser.h>
 
-#include "io/text/binary.hpp"
+#include <istream>
+#include <map>
+
 #include "io/text/scanner.hpp"
 #include "io/text/xml.hpp"
 
@@ -31,96 +34,178 @@ const Node* gather_numbers(const Node& node, std::vector<double>& numbers) {
   return nullptr;
 }
 
+std::size_t count_nodes(const Node& node) {
+  std::size_t count = 1;
+  for (const Node& child : node.children) count += count_nodes(child);
+  return count;
+}
+
+/// Builds a tree from its leaves up, within the limits.
 class TreeBuilder {
  public:
-  explicit TreeBuilder(const Source& source)
-      : source_(source), budget_(kGrowth * source.bytes.size() + 1000) {}
+  TreeBuilder(const Source& source, const NodeTaker& take) : source_(source), take_(take) {}
 
-  Node from_yaml(const YAML::Node& from, const std::string& key, std::size_t depth) {
-    Node node{key, line_of(from.Mark())};
-    if (from.IsScalar()) node.text = from.Scalar();
-    spend(key.size() + node.text.size(), depth);
-    if (from.IsMap() || from.IsSequence())
-      node.kind = from.IsMap() ? Node::Kind::map : Node::Kind::list;
-    for (const auto& item : from) {
-      node.children.push_back(from.IsMap() ? from_yaml(item.second, item.first.Scalar(), depth + 1)
-                                           : from_yaml(item, "", depth + 1));
-    }
-    return contains(from.Tag(), "multiarray") ? from_numpy(node) : node;
+  const Source& source() const { return source_; }
+  std::size_t depth() const { return open_.size(); }
+  Node& innermost() { return open_.back(); }
+  Node& root() { return root_; }
+  bool is_in_map() const { return depth() > 1 && open_[depth() - 2].kind == Node::Kind::map; }
+
+  void open(Node node) {
+    if (depth() > limits::kNesting) source_.fail(0, "it is nested deeper than the limit of 64");
+    open_.push_back(std::move(node));
+    hold(1);
   }
 
-  Node from_xml(const pugi::xml_node& from, std::size_t depth) {
-    const std::string name = from.name();
-    Node node{name == "_" ? "" : name};
-    spend(name.size(), depth);
-    for (const pugi::xml_node& child : from.children()) {
-      if (child.type() != pugi::node_element) continue;
-      node.children.push_back(from_xml(child, depth + 1));
-      node.kind = node.children.back().key.empty() ? Node::Kind::list : Node::Kind::map;
-    }
-    const Source text{source_.path, from.child_value()};
-    Scanner scanner(text);
-    const std::string_view first = scanner.any_word();
-    if (!node.children.empty() || first.empty()) return node;
-    node.text = first[0] == '"' ? bare_word(text.bytes) : std::string(first);
-    for (std::string_view word; first[0] != '"' && !(word = scanner.any_word()).empty();) {
-      if (node.children.empty()) node.children.push_back({"", 0, Node::Kind::scalar, node.text});
-      node.children.push_back({"", 0, Node::Kind::scalar, std::string(word)});
-      node.kind = Node::Kind::list;
-    }
+  /// Counts nodes that were added to the innermost one, or are kept elsewhere.
+  void hold(std::size_t count) {
+    held_ += count;
+    if (held_ > limits::kDocumentNodes)
+      source_.fail(0, "it has more values than the limit of 2 million");
+  }
+
+  /// Ends the innermost node, and leaves it out of the tree.
+  Node drop() {
+    Node node = std::move(open_.back());
+    open_.pop_back();
+    --held_;
     return node;
+  }
+
+  void close() {
+    Node node = std::move(open_.back());
+    open_.pop_back();
+    if (open_.empty()) {
+      root_ = std::move(node);
+    } else if (take_ && depth() <= 2 && take_(node, depth() == 2 ? &open_.back() : nullptr)) {
+      held_ -= std::min(held_, count_nodes(node));
+    } else {
+      open_.back().children.push_back(std::move(node));
+    }
   }
 
  private:
-  static constexpr std::size_t kGrowth = 2;  // Only aliases make a tree larger than its text.
-
-  void spend(std::size_t bytes, std::size_t depth) {
-    if (depth > limits::kNesting) source_.fail(0, "it is nested deeper than the limit of 64");
-    if (bytes >= budget_) source_.fail(0, "its aliases repeat more than the limit");
-    budget_ -= bytes + 1;
-  }
-
-  const Node& item(const Node* list, std::size_t index) const {
-    if (list == nullptr || index >= list->children.size())
-      source_.fail(0, "it has a NumPy array that cannot be read; save it with .tolist()");
-    return list->children[index];
-  }
-
-  /// An array's state is its version, shape, type, order and bytes; a scalar has its type and
-  /// bytes.
-  Node from_numpy(const Node& pickled) const {
-    const bool is_array = pickled.kind == Node::Kind::map;
-    const Node* state = is_array ? pickled.find("state") : &pickled;
-    const Node& type = item(state, is_array ? 2 : 0);
-    const std::string& code = item(type.find("args"), 0).text;
-    if (code != "f8" && code != "f4")
-      source_.fail(pickled.line, "its array is of the type " + shown(code) + ", not of floats");
-    const Scalar scalar = code == "f8" ? Scalar::f64 : Scalar::f32;
-    const std::string& order = item(type.find("state"), 1).text;
-    const std::string& encoded = item(state, is_array ? 4 : 1).text;
-    // yaml-cpp's decoder reads outside its table at a byte that is not ASCII.
-    if (std::any_of(encoded.begin(), encoded.end(), [](char c) { return (c & 0x80) != 0; }))
-      item(nullptr, 0);
-    const std::vector<unsigned char> decoded = YAML::DecodeBase64(encoded);
-    const std::string bytes(decoded.begin(), decoded.end());
-    const std::size_t count = bytes.size() / size_of(scalar);
-    std::size_t rows = 1;  // Only Fortran's order needs them.
-    if (is_array && item(state, 3).text != "false")
-      rows = static_cast<std::size_t>(parse_integer(item(&item(state, 1), 0).text).value_or(0));
-    if (rows == 0 || count % rows != 0) item(nullptr, 0);
-
-    Node node{pickled.key, pickled.line, Node::Kind::list};
-    for (std::size_t i = 0; i < count; ++i) {
-      const std::size_t at = i % (count / rows) * rows + i / (count / rows);
-      node.children.push_back(
-          {"", node.line, Node::Kind::scalar,
-           exact_text(load_scalar(&bytes[at * size_of(scalar)], scalar, order == ">"))});
-    }
-    return node;
-  }
-
   const Source& source_;
+  const NodeTaker& take_;
+  std::vector<Node> open_;
+  Node root_;
+  std::size_t held_ = 0;
+};
+
+void add_xml(const pugi::xml_node& from, TreeBuilder& tree) {
+  const auto key_of = [](const pugi::xml_node& element) {
+    return std::string_view(element.name()) == "_" ? std::string() : element.name();
+  };
+  tree.open({key_of(from)});
+  for (const pugi::xml_node& child : from.children()) {
+    if (child.type() != pugi::node_element) continue;
+    tree.innermost().kind = key_of(child).empty() ? Node::Kind::list : Node::Kind::map;
+    add_xml(child, tree);
+  }
+  Node& node = tree.innermost();
+  const Source text{"", node.kind == Node::Kind::scalar ? from.child_value() : "", 1, nullptr};
+  Scanner scanner(text);
+  const std::string_view first = scanner.any_word();
+  const bool is_quoted = starts_with(first, "\"");
+  node.text = is_quoted ? bare_word(text.bytes) : std::string(first);
+  for (std::string_view word; !is_quoted && !(word = scanner.any_word()).empty();) {
+    if (node.children.empty()) node.children.push_back({"", 0, Node::Kind::scalar, node.text});
+    node.children.push_back({"", 0, Node::Kind::scalar, std::string(word)});
+    node.kind = Node::Kind::list;
+    tree.hold(1);
+  }
+  tree.close();
+}
+
+/// yaml-cpp's own tree would take 75 times the size of the text.
+class YamlEvents : public YAML::EventHandler {
+ public:
+  explicit YamlEvents(TreeBuilder& tree)
+      : tree_(tree), budget_(tree.source().bytes.size() + 1000) {}
+
+  void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
+  void OnDocumentEnd() override {}
+  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    OnScalar(mark, "", anchor, "");
+  }
+  void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                const std::string& text) override {
+    open({"", line_of(mark), Node::Kind::scalar, text}, "", anchor);
+    close();
+  }
+  void OnAlias(const YAML::Mark& /*mark*/, YAML::anchor_t anchor) override {
+    // An anchor that is not here yet is of a node around this one.
+    if (anchored_.count(anchor) == 0) tree_.source().fail(0, "its aliases nest beyond the limit");
+    spend(anchored_[anchor], tree_.depth());
+    open(anchored_[anchor], "", YAML::NullAnchor);
+    close();
+  }
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+                       YAML::EmitterStyle::value /*style*/) override {
+    open({"", line_of(mark), Node::Kind::list}, tag, anchor);
+  }
+  void OnMapStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+                  YAML::EmitterStyle::value /*style*/) override {
+    open({"", line_of(mark), Node::Kind::map}, tag, anchor);
+  }
+  void OnSequenceEnd() override { close(); }
+  void OnMapEnd() override { close(); }
+
+ private:
+  struct Level {
+    YAML::anchor_t anchor;
+    bool is_pickled;
+    std::optional<std::string> next_key = {};  ///< Of a map, between a key and its value.
+  };
+
+  void open(Node node, const std::string& tag, YAML::anchor_t anchor) {
+    node.key = levels_.empty() ? "" : levels_.back().next_key.value_or("");
+    tree_.open(std::move(node));
+    levels_.push_back({anchor, contains(tag, "multiarray")});
+  }
+
+  void close() {
+    const Level level = std::move(levels_.back());
+    levels_.pop_back();
+    Node& node = tree_.innermost();
+    if (level.is_pickled) node = from_numpy(tree_.source(), node);
+    if (level.anchor != YAML::NullAnchor) {
+      tree_.hold(count_nodes(node));
+      anchored_[level.anchor] = node;
+    }
+    if (!tree_.is_in_map() || std::exchange(levels_.back().next_key, std::nullopt))
+      return tree_.close();
+    levels_.back().next_key = tree_.drop().text;
+  }
+
+  /// Only aliases make a tree larger than its text.
+  void spend(const Node& node, std::size_t depth) {
+    const std::size_t bytes = node.key.size() + node.text.size() + 1;
+    if (bytes > budget_ || depth > limits::kNesting)
+      tree_.source().fail(0, "its aliases repeat more than the limit");
+    budget_ -= bytes;
+    tree_.hold(1);
+    for (const Node& child : node.children) spend(child, depth + 1);
+  }
+
+  TreeBuilder& tree_;
   std::size_t budget_;
+  std::vector<Level> levels_;
+  std::map<YAML::anchor_t, Node> anchored_;
+};
+
+/// Text that yaml-cpp can parse, as a stream that makes no further copy.
+class YamlText : public std::streambuf {
+ public:
+  explicit YamlText(const std::string& bytes) : text_(bytes) {
+    if (starts_with(text_, "%YAML:")) text_[0] = '#';  // OpenCV's first line is no valid YAML.
+    if (!contains(text_, "\n")) std::replace(text_.begin(), text_.end(), '\r', '\n');
+    replace_all(text_, " !!binary", "");  // It fails at this tag on a block within a list.
+    setg(text_.data(), text_.data(), text_.data() + text_.size());
+  }
+
+ private:
+  std::string text_;
 };
 
 }  // namespace
@@ -171,22 +256,24 @@ bool is_document(const Source& source) {
   return has_key;
 }
 
-Node parse_document(const Source& source) {
-  if (starts_with(Scanner(source).any_word(), "<"))
-    return TreeBuilder(source).from_xml(parse_xml(source).document_element(), 0);
-  if (source.bytes.size() > limits::kDocumentBytes)
-    source.fail(0, "it is larger than the limit of 32 MB for YAML");
+Node parse_document(const Source& source, const NodeTaker& take) {
+  if (source.bytes.size() > limits::kOpenCvBytes)
+    source.fail(0, "it is larger than the limit of 100 MB; save the poses as a table");
+  TreeBuilder tree(source, take);
+  if (starts_with(Scanner(source).any_word(), "<")) {
+    add_xml(parse_xml(source, limits::kOpenCvBytes).document_element(), tree);
+    return std::move(tree.root());
+  }
   refuse_deep_nesting(source);
-  // OpenCV's first line is no valid YAML.
-  std::string text = starts_with(source.bytes, "%YAML:") ? "#" + source.bytes : source.bytes;
-  if (!contains(text, "\n")) std::replace(text.begin(), text.end(), '\r', '\n');
-  // yaml-cpp cannot parse this tag on a block within a list.
-  replace_all(text, " !!binary", "");
+  YamlText text(source.bytes);
+  std::istream stream(&text);
+  YamlEvents events(tree);
   try {
-    return TreeBuilder(source).from_yaml(YAML::Load(text), "", 0);
+    YAML::Parser(stream).HandleNextDocument(events);
   } catch (const YAML::Exception& error) {
     source.fail(line_of(error.mark), "it is no valid YAML: " + error.msg);
   }
+  return std::move(tree.root());
 }
 
 }  // namespace posefit::detail::io

@@ -1,6 +1,7 @@
 // Keys and values, from YAML, JSON or OpenCV's XML alike.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -30,7 +31,13 @@ struct Node {
 /// Whether decoded text is XML, or has the keys of YAML or JSON.
 bool is_document(const Source& source);
 
+/// It is offered each child of the root, and each of their children with its `parent`, as soon as
+/// that is whole. What it takes is left out of the tree, so a long log needs little memory.
+using NodeTaker = std::function<bool(const Node& node, const Node* parent)>;
+
 /// Of several YAML documents, the first. An array that Python pickled into YAML becomes a list.
-Node parse_document(const Source& source);
+Node parse_document(const Source& source, const NodeTaker& take = {});
+
+Node from_numpy(const Source& source, const Node& pickled);
 
 }  // namespace posefit::detail::io

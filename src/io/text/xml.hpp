@@ -9,8 +9,9 @@
 namespace posefit::detail::io {
 
 /// Parses decoded text, within the limit. No entity is expanded but the five that XML predefines.
-inline pugi::xml_document parse_xml(const Source& source) {
-  if (source.bytes.size() > limits::kDocumentBytes)
+inline pugi::xml_document parse_xml(const Source& source,
+                                    std::size_t most_bytes = limits::kDocumentBytes) {
+  if (source.bytes.size() > most_bytes)
     source.fail(0, "it is larger than the limit of 32 MB for XML");
   pugi::xml_document document;
   const pugi::xml_parse_result result = document.load_buffer(
