@@ -13,7 +13,7 @@ target_link_libraries(posefit_mutations PRIVATE posefit_readers)
 # Only clang can link these.
 add_custom_target(fuzzers)
 foreach(kind ply stl obj off pcd vtk vtp fcsv json csv pose camera png
-    log nc ptx pos hsp elp elc pp mps bin las)
+    log nc ptx pos hsp elp elc pp mps bin las grbl brainsight surf tri lines)
   add_executable(fuzz_${kind} EXCLUDE_FROM_ALL fuzzer.cpp)
   target_compile_definitions(fuzz_${kind} PRIVATE POSEFIT_FUZZED="${kind}")
   target_link_libraries(fuzz_${kind} PRIVATE posefit_readers -fsanitize=fuzzer)

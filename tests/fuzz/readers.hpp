@@ -5,12 +5,14 @@
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
+#include <sstream>
 
 #include "io/camera/parse_camera.hpp"
 #include "io/depth_png.hpp"
 #include "io/geometry/formats.hpp"
 #include "io/pose/pose_formats.hpp"
 #include "io/table/layout.hpp"
+#include "posefit/io/line_reader.hpp"
 
 namespace posefit::sim {
 
@@ -62,6 +64,25 @@ inline void check_table(detail::io::Source source) {
   }
 }
 
+/// As `probe` reads them: a few together, and then one by one.
+inline void check_lines(const std::string& bytes) {
+  std::istringstream stream(bytes);
+  LineReader reader({"x y z nx ny nz", "x y z"});
+  std::string text;
+  std::size_t count = 0;
+  for (std::string line; LineReader::next_line(stream, line);) {
+    text += line + '\n';
+    if (++count < bytes.size() % 4) continue;
+    try {
+      const Table rows = reader.parse(std::exchange(text, ""));
+      require(are_finite(rows.values), "the rows are finite");
+      check_keys(rows, rows.size());
+    } catch (const FileError&) {
+      // It goes on with the next line.
+    }
+  }
+}
+
 /// The extension of `name` picks the reader. Returns whether it took the bytes.
 inline bool try_reading(const std::string& name, const std::string& bytes) try {
   using namespace detail::io;
@@ -71,6 +92,8 @@ inline bool try_reading(const std::string& name, const std::string& bytes) try {
     check_poses(parse_poses(Input(source), {}));
   } else if (extension == "camera") {
     require(!parse_cameras(source).empty(), "there is a camera");
+  } else if (extension == "lines") {
+    check_lines(bytes);
   } else if (extension == "png") {
     const RawDepth image = parse_depth_png(source);
     require(image.values.size() == image.width * image.height, "each pixel has a depth");

@@ -7,13 +7,13 @@
 namespace posefit::sim {
 
 /// With `format` 6 and up it is LAS 1.4. A point that is withheld follows the square.
-inline std::string las_square(int format) {
+inline std::string las_square(int format, char minor = 2) {
   const bool is_new = format >= 6;
   std::string bytes = "LASF" + std::string(is_new ? 381 : 233, '\0');
   const auto put = [&](std::size_t at, const std::string& part) {
     bytes.replace(at, part.size(), part);
   };
-  put(24, {1, is_new ? '\4' : '\2'});
+  put(24, {1, is_new ? '\4' : minor});
   put(96, bytes_of<int>({int(bytes.size())}));
   put(104, char(format) + bytes_of<short>({34}) + bytes_of<int>({is_new ? 0 : 5}));
   put(131, bytes_of<double>({0.25, 0.5, 0.125, 1000, -2, 0}));
@@ -23,6 +23,27 @@ inline std::string las_square(int format) {
     if (x == 9) put(bytes.size() - 19, is_new ? "\4" : "\x80");
   }
   return bytes;
+}
+
+/// The square with its two triangles, in RAS where the format says so.
+inline std::vector<SampleFile> freesurfer_samples() {
+  const auto big_endian = [](std::string bytes) {
+    for (auto word = bytes.begin(); word != bytes.end(); word += 4) std::reverse(word, word + 4);
+    return bytes;
+  };
+  return {
+      {"skin.surf",
+       "\xFF\xFF\xFE"
+       "created by a test\n\n" +
+           big_endian(bytes_of<int>({4, 2}) +
+                      bytes_of<float>({0, 0, 1, -2, 0, 1, -2, -2, 1, 0, -2, 1}) +
+                      bytes_of<int>({0, 1, 2, 0, 2, 3, 2, 0, 20})) +
+           "valid = 1\ncras   = 1.5 -20 0\n"},
+      {"numbered.tri", "4\n1 0 0 1\n2 2 0 1\n3 2 2 1\n4 0 2 1\n2\n1 1 2 3\n2 1 3 4\n"},
+      {"plain.tri",
+       "4\r\n0 0 1 0 0 1\r\n2 0 1 0 0 1\r\n2 2 1 0 0 1\r\n0 2 1 0 0 1\r\n2\r\n1 2 3\r\n1 3 4"},
+      {"ascii.tri",
+       "#!ascii version of skin\n4 2\n0 0 1 0\n-2 0 1 0\n-2 -2 1 0\n0 -2 1 0\n0 1 2 0\n0 2 3 0\n"}};
 }
 
 /// The square of `square_samples`.
@@ -46,6 +67,24 @@ inline std::vector<SampleFile> device_samples() {
       {"two.pts", "1\n0 0 1 -20 255 0 0\n3\n2 0 1 7 0 9 0\n2 2 1 8 1 2 3\n0 2 1 9 4 5 6\n"},
       {"words.nc",
        "%\nG21 G90 (touches)\nN10 G1 X0 Y0 Z1. F100\nX2.0 ; along\nx2y+2\nX:0 Y:2 Z:1\nM30\n"},
+      {"remarks.nc",
+       "M92 X80 Y80 Z400\n(P#1; 50%) X0 Y0 Z1\nM117 Touch 2\nX2 (touch #2) Y0 Z1 M8\n\"Y2\"\nX0 # "
+       "last\n"},
+      {"marlin.nc",
+       "X:0.00 Y:0.00 Z:1.00 E:0.00 Count X:0 Y:0 Z:400\nok\necho:busy: processing\nok X:2.00 "
+       "Y:0.00 Z:1.00 E:0.00 Count A:160 B:0 Z:400\nBed X: 2.00 Y: 2.00 Z: 1.00\nX:0 Y:2 Z:1E:0\n"},
+      {"probe.grbl",
+       "<Idle|MPos:5.0,5.0,5.0>\nG38.2 Z-9 "
+       "F50\n[PRB:0.000,0.000,1.000:1]\nok\n[PRB:7.000,7.000,-9.000:0]\n12:00:01 < "
+       "[PRB:2.000,0.000,1.000:1]\n[PRB:2;2;1:1]\n\"[PRB:0,2,1]\"\n"},
+      {"linuxcnc.csv",
+       "0 0 1 0 0 0 0 0 0\n2 0 1 0 0 0 0 0 0\n2 2 1 0 0 0 0 0 0\n0 2 1 0 0 0 0 0 0\n"},
+      {"export.brainsight",
+       "# Version: 14\n# Target Name\tLoc. X\tLoc. Y\tLoc. Z\n# Sample Name\tSession "
+       "Name\tIndex\tLoc. X\tLoc. Y\tLoc. Z\tm0n0\n"
+       "Sample 1\tVisit 1\t1\t0\t0\t1\t1\nSample 2\tVisit "
+       "1\t2\t(null)\t(null)\t(null)\t(null)\nSample 3\tVisit 1\t3\t2\t0\t1\t1\nSample 4\tVisit "
+       "1\t4\t2\t2\t1\t1\nSample 5\tVisit 1\t5\t0\t2\t1\t1\n"},
       {"two.ptx",
        "1\n3\n" + ptx_start +
            "1 0 0 0\n0 1 0 0\n0 0 1 0\n0 0 0 1\n0 0 1 0.5\n0 0 0 0.5\n2 0 1 0.5\n2\n1\n" +
@@ -181,6 +220,8 @@ inline std::vector<SampleFile> camera_samples() {
        "type_id=\"opencv-matrix\"><rows>3</rows><data>\n600. 0. 322. 0.\n"
        "602. 238. 0. 0. 1.</data></K><distCoeffs><data>-0.25 0.125 0.5 0. "
        "0.</data></distCoeffs></opencv_storage>"},
+      {"bop.camera",
+       R"({"7": {"cam_K": [600, 0, 322, 0, 602, 238, 0, 0, 1], "depth_scale": 0.1, "dist": [-0.25, 0.125, 0.5, 0, 0], "cam_t_w2c": [1, 2, 3]}})"},
       {"open3d.camera",
        R"({"width": 640, "intrinsic_matrix": [600, 0, 0, 0, 602, 0, 322, 238, 1], "dist": [[-0.25, 0.125, 0.5, 0, 0]]})"},
       {"binned.camera",
@@ -198,7 +239,9 @@ inline std::vector<SampleFile> camera_samples() {
 /// The samples of every reader.
 inline std::vector<SampleFile> fuzzing_samples() {
   std::vector<SampleFile> all = all_samples();
-  for (const auto& group : {device_samples(), log_samples(), camera_samples()})
+  all.push_back({"typed.lines", "# note\nName,X,Y,Z\n#1,1.5,2,3\n#2,4,5,6\n\nb,7,,9\n"});
+  for (const auto& group :
+       {device_samples(), freesurfer_samples(), log_samples(), camera_samples()})
     all.insert(all.end(), group.begin(), group.end());
   return all;
 }

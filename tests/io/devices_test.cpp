@@ -28,6 +28,21 @@ TEST(Devices, WhatWouldChangeTheMeaningIsRefusedByName) {
            {"a.nc", "G91\nX1 Y2 Z3\n", "\"G91\""},
            {"a.nc", "G38.2 X1 Y2 Z3\n", "\"G38.2\""},
            {"a.nc", "X1 Y2 Z3 A90\n", "\"A90\""},
+           {"a.nc", "M206 X1\nX1 Y2 Z3\n", "\"M206\""},
+           {"a.nc", "X1 Y2 Z3\nX1 Y2 Z3\nX1.5E-3 Y2 Z3\n", "expected words"},
+           {"a.txt", "[PRB:1,2,3,0:1]\n[PRB:1,2,4,90:1]\n", "a.txt:2: a rotary axis"},
+           {"a.txt", "[PRB:1,2,3:1]\n[PRB:1,2", "cut short"},
+           {"a.txt", "1.5 2 3 0 0 0 0 0 0\n4 5 6 90 0 0 0 0 0\n", "its axis A moves"},
+           {"a.csv", "1,5;2;3;0;10;-45,5;0;0;0\n4;5;6;0;20;7;0;0;0\n", "its axis B and C moves"},
+           {"a.surf",
+            "\xFF\xFF\xFF"
+            "abc",
+            "mris_convert"},
+           {"a.surf",
+            "\xFF\xFF\xFE"
+            "x\n\n\x7F\xFF\xFF\xFF\x7F\xFF\xFF\xFF",
+            "too short"},
+           {"a.tri", "3\n0 0 1\n2 0 1\n2 2 1\n1\n0 1 2\n", "vertex -1"},
            {"a.pts", "1\n1.5 2 3\n3\n4 5 6\n", "a.pts:3: this line announces 3 rows, but 1 follow"},
            {"a.bin",
             sim::bytes_of<float>({1, 2, 3, 0, 7, -1, -2, -3, 0, 7, 1, -2, 3, 0, 7, -1, 2, 3, 0, 7}),
@@ -37,6 +52,55 @@ TEST(Devices, WhatWouldChangeTheMeaningIsRefusedByName) {
     const std::string path = scratch.write(name, content);
     EXPECT_TRUE(sim::throws<FileError>([&] { read_mesh(path); }, part)) << content;
   }
+}
+
+TEST(Devices, ARotaryAxisInAHeaderIsNamedButAColourIsNot) {
+  const sim::Scratch scratch;
+  const auto warnings_of = [&](const std::string& content) {
+    return read_geometry(scratch.write("a.csv", content)).warnings;
+  };
+  EXPECT_TRUE(sim::contains(warnings_of("X,Y,Z,A\n1.5,2,3,0\n4,5,6,90\n").at(0), "\"A\""));
+  EXPECT_TRUE(warnings_of("x,y,z,r,g,b,a\n1.5,2,3,0,1,2,3\n4,5,6,9,9,9,9\n").empty());
+}
+
+TEST(Devices, FreeSurfersSurfacesGiveTheSquareAndNameTheirCentre) {
+  const sim::Scratch scratch;
+  for (const sim::SampleFile& sample : sim::freesurfer_samples()) {
+    const GeometryFile file = read_geometry(scratch.write(sample.name, sample.content));
+    EXPECT_EQ(file.mesh.vertices, (Points{{0, 0, 1}, {2, 0, 1}, {2, 2, 1}, {0, 2, 1}}));
+    EXPECT_EQ(file.mesh.triangles, (std::vector<Triangle>{{0, 1, 2}, {0, 2, 3}})) << sample.name;
+    ASSERT_EQ(file.warnings.size(), sample.name == "skin.surf" ? 1U : 0U);
+    EXPECT_TRUE(file.warnings.empty() || sim::contains(file.warnings[0], "add (1.5, -20, 0)"));
+  }
+}
+
+TEST(Devices, BrainsightsSectionsAreNamedAndOneIsChosen) {
+  const sim::Scratch scratch;
+  const std::string tabbed =
+      "# Version: 7\n# Planned Landmark Name\tLoc. X\tLoc. Y\tLoc. Z\nLPA\t1\t2\t3\n"
+      "# Session Landmark Name\tSession Name\tLoc. X\tLoc. Y\tLoc. Z\nExtra 1\tVisit 1\t4\t5\t6\n";
+  const std::string from_spreadsheet =
+      "# Version: 7;;;;\r\n\"# Planned Landmark Name\";Loc. X;Loc. Y;Loc. Z;\r\nLPA;1,0;2;3;\r\n"
+      "# Session Landmark Name;Session Name;Loc. X;Loc. Y;Loc. Z\r\nExtra 1;Visit 1;4;5;6\r\n";
+  for (const std::string& content : {tabbed, from_spreadsheet}) {
+    const std::string path = scratch.write("session.txt", content);
+    for (const char* choice : {"", "#target"})
+      EXPECT_TRUE(sim::throws<FileError>([&] { read_points(path + choice); },
+                                         "\"Planned Landmark\", \"Session Landmark\""));
+    EXPECT_EQ(read_points(path + "#planned").points, (Points{{1, 2, 3}}));
+    const GeometryFile session = read_geometry(path + "#Session Landmark");
+    EXPECT_EQ(session.mesh.vertices, (Points{{4, 5, 6}}));
+    EXPECT_EQ(session.labels, std::vector<std::string>{"Extra 1"});
+  }
+  EXPECT_EQ(read_points(scratch.write("a#1.csv", "1 2 3\n")).points.size(), 1U);
+  EXPECT_TRUE(
+      sim::throws<FileError>([&] { read_points(scratch.path("a#1.csv#b")); }, "no sections"));
+}
+
+TEST(Devices, TheFirstLasWithholdsNoPoint) {
+  const sim::Scratch scratch;
+  EXPECT_EQ(read_points(scratch.write("a.las", sim::las_square(1, 0))).points.size(), 5U);
+  EXPECT_EQ(read_points(scratch.write("a.las", sim::las_square(1, 1))).points.size(), 4U);
 }
 
 TEST(Devices, VoxelIndicesAreNoNormals) {

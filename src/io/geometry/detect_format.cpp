@@ -36,6 +36,11 @@ std::string first_word_of(const Source& source) {
   return lower_case(Scanner(source).any_word().substr(0, 16));
 }
 
+bool starts_with_count(const Source& source) {
+  Scanner scanner(source);
+  return parse_integer(scanner.any_word()) && scanner.word().empty();
+}
+
 Parsed parse_other_xml(const Source& source) {
   const std::string root = parse_xml(source).document_element().name();
   if (root == "PickedPoints") return parse_picked_points(source);
@@ -49,7 +54,9 @@ std::optional<Parsed> parse_by_device(const Source& source, const std::string& e
   const std::string_view head = std::string_view(source.bytes).substr(0, 1024);
   Scanner scanner(source);
   const auto takes_count = [&] {
-    return parse_integer(scanner.any_word()) && scanner.word().empty();
+    // A row's number may be followed by a label such as "#1", which is no comment.
+    return parse_integer(scanner.any_word()) && scanner.word().empty() &&
+           !(starts_with(scanner.rest(), "#") && parse_integer(scanner.rest().substr(1, 1)));
   };
   const bool has_count = takes_count();
   if (extension == "ptx" || (has_count && takes_count() && !scanner.any_word().empty()))
@@ -69,6 +76,7 @@ Parsed parse_text(const Source& source, const ReadOptions& options) {
   const std::string extension = extension_of(source.path);
   const std::string first = first_word_of(source);
   if (std::optional<Parsed> parsed = parse_by_header(source, first)) return std::move(*parsed);
+  if (is_grbl_log(source)) return parse_grbl_log(source);
   if (starts_with(first, "<")) return parse_other_xml(source);
   if (first == "solid") return parse_ascii_stl(source);
   if (starts_with(first, "{")) return parse_markups(source);
@@ -86,6 +94,8 @@ Parsed parse_text(const Source& source, const ReadOptions& options) {
     return parse_off(source);
   if (extension == "obj" || looks_like_obj(source)) return parse_obj(source);
   if (extension == "pcd") return parse_pcd(source);
+  if (starts_with(head, "#!ascii") || (extension == "tri" && starts_with_count(source)))
+    return parse_freesurfer_text(source);
   if (is_among(extension, " ply vtk stl "))
     source.skip_unknown(trimmed(Scanner(source).take_line()));
   if (extension == "ply") source.fail(1, "a PLY file must start with \"ply\"");
@@ -93,13 +103,20 @@ Parsed parse_text(const Source& source, const ReadOptions& options) {
   if (extension == "stl")
     source.fail(1, "it is neither a binary STL nor one that starts with \"solid\"");
   if (std::optional<Parsed> parsed = parse_by_device(source, extension)) return std::move(*parsed);
+  if (is_brainsight(source)) return parse_brainsight(source, options, "");
   return parse_point_table(source, options);
 }
 
 }  // namespace
 
-Parsed parse_any_format(Source& source, const ReadOptions& options) {
+Parsed parse_any_format(Source& source, const ReadOptions& options, const std::string& section) {
+  if (!section.empty()) {
+    decode_text(source);
+    if (!is_brainsight(source)) source.fail(0, "it has no sections, so no " + shown(section));
+    return parse_brainsight(source, options, section);
+  }
   if (has_binary_stl_size(source)) return parse_binary_stl(source);
+  if (is_freesurfer_binary(source)) return parse_freesurfer_binary(source);
   if (starts_with(source.bytes, "\xEF\xBB\xBF")) source.bytes.erase(0, 3);
   const std::string first = first_word_of(source);
   if (first != "ply") refuse_foreign(source);

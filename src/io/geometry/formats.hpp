@@ -42,13 +42,22 @@ Parsed parse_isotrak(const Source& source);
 Parsed parse_elc(const Source& source);
 Parsed parse_ptx(const Source& source);
 Parsed parse_gcode(const Source& source);
+Parsed parse_grbl_log(const Source& source);
+Parsed parse_freesurfer_binary(const Source& source);
+Parsed parse_freesurfer_text(const Source& source);
+/// `section` is the start of a section's name. It may be empty if there is only one.
+Parsed parse_brainsight(const Source& source, const ReadOptions& options,
+                        const std::string& section);
 Parsed parse_velodyne(const Source& source);
 Parsed parse_las(Input& input);
 
 bool is_gcode(const Source& source);
+bool is_grbl_log(const Source& source);
+bool is_freesurfer_binary(const Source& source);
+bool is_brainsight(const Source& source);
 
 /// Tells the format, and parses it. A text file is left decoded.
-Parsed parse_any_format(Source& source, const ReadOptions& options);
+Parsed parse_any_format(Source& source, const ReadOptions& options, const std::string& section);
 
 /// "LPS" or "RAS", in any case; anything else fails.
 Space space_named(const Source& source, std::string_view name);
@@ -59,6 +68,7 @@ bool has_binary_stl_size(const Source& source);
 std::vector<int> triangulate(const Parsed& parsed, const Source& source);
 
 /// Parses any format, and leaves triangles and finite points in the space that was asked for.
-RawGeometry parse_geometry(Input input, const ReadOptions& options);
+RawGeometry parse_geometry(Input input, const ReadOptions& options,
+                           const std::string& section = "");
 
 }  // namespace posefit::detail::io

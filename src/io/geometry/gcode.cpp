@@ -13,30 +13,56 @@ struct GcodeWord {
   double value;
 };
 
-/// None if the line has anything but words and comments. Marlin reports "X:1.5".
+/// Marlin's replies: "ok", "echo:busy", "Bed X: 1 Y: 2 Z: 3" and "X:1 Y:2 Z:3 E:0 Count X:80",
+/// whose counts are of motor steps.
+std::string_view without_chatter(std::string_view line) {
+  line = line.substr(std::min(line.find_first_not_of(" \t\""), line.size()));
+  if (starts_with(line, "echo:")) return {};
+  for (const std::string_view start : {"ok", "Bed"}) {
+    if (starts_with(line, start)) line.remove_prefix(start.size());
+  }
+  return line.substr(0, line.find("Count"));
+}
+
+/// The rest of a line that starts with such a word is its parameters, as in "M92 X80" and "M117
+/// Done". M0 to M9 and M30 stop the program or switch the spindle, and may stand beside a move.
+bool takes_parameters(const std::vector<GcodeWord>& words) {
+  const GcodeWord& last = words.back();
+  return last.letter == 'M' && last.value > 9 && last.value != 30 &&
+         (words.size() == 1 || (words.size() == 2 && words[0].letter == 'N'));
+}
+
+/// None if the line has anything but words and comments.
 std::optional<std::vector<GcodeWord>> gcode_words(std::string_view line) {
   std::vector<GcodeWord> words;
-  line = line.substr(0, line.find_first_of(";%#"));
-  while (!(line = trimmed(line)).empty()) {
-    if (line[0] == '(' || line[0] == ',') {
-      line.remove_prefix(line[0] == ',' ? 1 : std::min(line.find(')'), line.size() - 1) + 1);
+  line = without_chatter(line);
+  while (!(line = trimmed(line)).empty() && !contains(";%#", line.substr(0, 1))) {
+    if (contains("(,\"", line.substr(0, 1))) {
+      line.remove_prefix(line[0] == '(' ? std::min(line.find(')'), line.size() - 1) + 1 : 1);
       continue;
     }
     const char letter = static_cast<char>(line[0] & ~0x20);
-    const std::size_t first = std::min(line.find_first_not_of(":=", 1), line.size());
+    const std::size_t first = std::min(line.find_first_not_of(":= ", 1), line.size());
     const std::size_t end = std::min(line.find_first_not_of("+-.0123456789", first), line.size());
     const std::optional<double> value = parse_number(line.substr(first, end - first));
-    if (letter < 'A' || letter > 'Z' || !value) return std::nullopt;
+    // G-code has no exponents, so "X1E-5" would pass for a move of the extruder.
+    const bool has_exponent =
+        is_among(line.substr(end, 1), " e ") && line.substr(end + 1, 1) != ":";
+    if (letter < 'A' || letter > 'Z' || !value || has_exponent) return std::nullopt;
     words.push_back({letter, *value});
+    if (takes_parameters(words)) break;
     line.remove_prefix(end);
   }
   return words;
 }
 
-/// Line and program numbers, feeds, the spindle, and the modes that leave coordinates as they are.
+/// Line and program numbers, feeds, the spindle, the extruder, and the modes and settings that
+/// leave coordinates as they are.
 bool is_harmless_word(const GcodeWord& word) {
-  return word.letter == 'G' ? is_among(exact_text(word.value), " 0 1 17 40 49 54 80 90 94 ")
-                            : contains("NOFSMP", std::string(1, word.letter));
+  const std::string code = exact_text(word.value);
+  if (word.letter == 'G') return is_among(code, " 0 1 17 40 49 54 80 90 94 ");
+  if (word.letter == 'M') return !is_among(code, " 206 218 290 428 ");  // Marlin's offsets.
+  return contains("NOFSPE", std::string(1, word.letter));
 }
 
 }  // namespace

@@ -22,6 +22,8 @@ struct LasHeader {
     format = load_binary<std::uint8_t>(&bytes[104]);
     if (format >= 64)
       source.fail(0, "it is a LAZ cloud; unpack it with laszip, CloudCompare or PDAL");
+    // LAS 1.0 has no such flag: the whole byte is the class.
+    withheld_bit = format >= 6 ? 0x04 : minor > 0 ? 0x80 : 0;
     record_bytes = load_binary<std::uint16_t>(&bytes[105]);
     count = load_binary<std::uint32_t>(&bytes[107]);
     if (minor >= 4 && count == 0) count = load_binary<std::uint64_t>(&bytes[247]);
@@ -36,11 +38,10 @@ struct LasHeader {
   }
 
   /// A withheld point counts as deleted.
-  bool is_withheld(const char* record) const {
-    return (record[15] & (format < 6 ? 0x80 : 0x04)) != 0;
-  }
+  bool is_withheld(const char* record) const { return (record[15] & withheld_bit) != 0; }
 
   std::size_t first_record, format, record_bytes;
+  int withheld_bit;
   std::uint64_t count;
   std::array<double, 3> scale{}, offset{};
 };

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 #include <limits>
 
 #include "io/geometry/formats.hpp"
@@ -8,19 +9,6 @@
 
 namespace posefit::detail::io {
 namespace {
-
-/// 3D Slicer puts it in a comment or a title at the top.
-std::optional<Space> marked_space(const Source& source) {
-  const std::string_view head = std::string_view(source.bytes).substr(0, 4096);
-  const bool is_lps = head.find("SPACE=LPS") != std::string_view::npos;
-  const bool is_ras = head.find("SPACE=RAS") != std::string_view::npos;
-  if (is_lps && is_ras)
-    source.fail(0, "it is marked both SPACE=LPS and SPACE=RAS; remove the one that is wrong");
-  if (const std::size_t at = head.find("SPACE=");
-      at != std::string_view::npos && !is_lps && !is_ras)
-    source.skip_unknown(head.substr(at, head.find_first_of(" \r\n", at) - at));
-  return is_lps ? std::optional(Space::lps) : is_ras ? std::optional(Space::ras) : std::nullopt;
-}
 
 void turn_to_other_space(RawGeometry& geometry) {
   for (std::vector<double>* vectors : {&geometry.points, &geometry.normals, &geometry.directions}) {
@@ -136,10 +124,10 @@ Space space_named(const Source& source, std::string_view name) {
   return word == "lps" ? Space::lps : Space::ras;
 }
 
-RawGeometry parse_geometry(Input input, const ReadOptions& options) {
-  const bool is_las = starts_with(input.peek(4).bytes, "LASF");
+RawGeometry parse_geometry(Input input, const ReadOptions& options, const std::string& section) {
+  const bool is_las = section.empty() && starts_with(input.peek(4).bytes, "LASF");
   Source source = is_las ? input.take(0) : input.take_all();
-  Parsed parsed = is_las ? parse_las(input) : parse_any_format(source, options);
+  Parsed parsed = is_las ? parse_las(input) : parse_any_format(source, options, section);
   if (!parsed.stored_space) parsed.stored_space = marked_space(source);
   parsed.warnings = source.notes->all();
   const std::optional<Space> space =
@@ -155,7 +143,12 @@ RawGeometry parse_geometry(Input input, const ReadOptions& options) {
 }
 
 RawGeometry read_raw_geometry(const std::string& path, const ReadOptions& options) {
-  return parse_geometry(Input(path), options);
+  const std::size_t mark = path.rfind('#');
+  std::error_code unknown;
+  const bool names_section = mark != std::string::npos && !std::filesystem::exists(path, unknown) &&
+                             std::filesystem::is_regular_file(path.substr(0, mark), unknown);
+  if (!names_section) return parse_geometry(Input(path), options);
+  return parse_geometry(Input(path.substr(0, mark)), options, path.substr(mark + 1));
 }
 
 }  // namespace posefit::detail::io
