@@ -3,6 +3,7 @@
 
 #include "posefit/core/loss.hpp"
 #include "posefit/geometry/camera.hpp"
+#include "posefit/io/pixel_convention.hpp"
 #include "posefit/io/space.hpp"
 #include "posefit/registration/align_options.hpp"
 #include "posefit/solvers/camera_pose.hpp"
@@ -30,6 +31,7 @@ inline Names names(TrackerOptions::Method) { return {"hybrid", "bayesian"}; }
 inline Names names(Loss::Kind) { return {"squared", "huber", "cauchy", "tukey"}; }
 inline Names names(Camera::Lens) { return {"pinhole", "radial-tangential", "fisheye"}; }
 inline Names names(PathStrategy) { return {"to-base", "across-largest"}; }
+inline Names names(PixelConvention) { return {"opencv", "colmap"}; }
 inline Names names(Space) { return {"LPS", "RAS"}; }
 
 }  // namespace detail

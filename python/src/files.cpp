@@ -20,7 +20,8 @@ void visit_options(Keywords& keywords, PoseReadOptions& options) {
 }
 
 void visit_options(Keywords& keywords, CameraReadOptions& options) {
-  keywords("name", options.name)("lens", options.lens)("rectified", options.rectified);
+  keywords("name", options.name)("lens", options.lens)("rectified", options.rectified)(
+      "pixels", options.pixels);
 }
 
 struct PointsWriteOptions {
@@ -191,7 +192,9 @@ void bind_files(py::module_& module) {
       .field("camera", &CameraFile::camera)
       .field("width", &CameraFile::width, "0 if the file does not say.")
       .field("height", &CameraFile::height)
-      .field("warnings", &CameraFile::warnings);
+      .field("warnings", &CameraFile::warnings)
+      .field("depth_scale", &CameraFile::depth_scale,
+             "A depth image's value at one millimetre, if the file says.");
   Class<CommonSpace>(module, "CommonSpace",
                      "Reads files into the patient space of the first that has one.",
                      Sharing::in_turn)

@@ -24,6 +24,7 @@ struct CameraArguments : SharedOptions {
   std::string camera_name;
   std::string lens;
   bool rectified = false;
+  std::string pixels;
   std::optional<double> threshold;
   bool estimate_focal = false;
   std::string image_size;
@@ -33,7 +34,7 @@ struct CameraArguments : SharedOptions {
   std::vector<Argument> with_camera(std::vector<Argument> inputs, const std::vector<Argument>& own,
                                     const std::vector<std::string>& shared) {
     inputs.push_back({"--camera", "FILE",
-                      "From OpenCV, ROS, Kalibr, COLMAP, ORB-SLAM or Open3D, or a 3x3 matrix",
+                      "From OpenCV, ROS, Kalibr, COLMAP, ORB-SLAM, Open3D or BOP, or a 3x3 matrix",
                       &camera_path});
     inputs.push_back(
         {"--camera-name", "NAME", "Of several cameras in the file, the one to use", &camera_name});
@@ -44,6 +45,10 @@ struct CameraArguments : SharedOptions {
                       "The kind of lens, where the file does not say or is wrong",
                       &lens,
                       {"radial-tangential", "fisheye"}});
+    inputs.push_back({"--pixels", "NAME",
+                      "Whose convention the pixels follow; COLMAP's are half a pixel on from "
+                      "OpenCV's (default: the camera's own)",
+                      &pixels, names_of<PixelConvention>()});
     inputs.insert(inputs.end(), own.begin(), own.end());
     return with(std::move(inputs), shared);
   }
@@ -68,6 +73,7 @@ struct CameraArguments : SharedOptions {
     if (path.empty()) refuse("--camera", "is required");
     CameraReadOptions options{name, {}, rectified};
     if (!lens.empty()) options.lens = from_string<Camera::Lens>(lens);
+    if (!pixels.empty()) options.pixels = from_string<PixelConvention>(pixels);
     CameraFile file = read_camera_file(path, options);
     for (const std::string& warning : file.warnings)
       print_warning(std::string(path).append(": ").append(warning));
@@ -88,7 +94,7 @@ struct CameraArguments : SharedOptions {
     if (image_size.empty() && camera_path.empty())
       refuse("--camera", "is required, or --image-size W,H if the camera is unknown");
     if (image_size.empty()) return camera_file().camera;
-    if (!camera_path.empty() || !camera_name.empty() || !lens.empty() || rectified)
+    if (!camera_path.empty() || !camera_name.empty() || !(lens + pixels).empty() || rectified)
       refuse("--image-size",
              "stands in place of --camera and its flags; with those, pass --estimate-focal");
     const std::vector<double> sides = comma_separated_numbers(image_size);

@@ -41,14 +41,16 @@ struct ScanFiles : CameraArguments {
 
   std::vector<Argument> with_files(std::vector<Argument> inputs, std::vector<Argument> own,
                                    std::vector<std::string> shared) {
-    own.insert(
-        own.begin(),
-        {{"--depth-scale", "VALUE",
-          "A depth image's value at a depth of one unit (default 5000, as in TUM's)", &depth_scale},
-         {"--crop", "REGION",
-          "Only this part of each source: a mesh or cloud of it, X,Y,Z,RADIUS, or "
-          "X0,Y0,Z0,X1,Y1,Z1",
-          &crop}});
+    pixels = to_string(PixelConvention::opencv);  // A depth image's are its rows and columns.
+    own.insert(own.begin(),
+               {{"--depth-scale", "VALUE",
+                 "A depth image's value at a depth of one unit (default: a BOP camera's, in mm; "
+                 "else 5000, as in TUM's)",
+                 &depth_scale},
+                {"--crop", "REGION",
+                 "Only this part of each source: a mesh or cloud of it, X,Y,Z,RADIUS, or "
+                 "X0,Y0,Z0,X1,Y1,Z1",
+                 &crop}});
     shared.insert(shared.end(), {"--columns", "--source-scale", "--assume-space", "--seed",
                                  "--threads", "--report", "--json"});
     return with_camera(std::move(inputs), own, shared);
@@ -58,7 +60,7 @@ struct ScanFiles : CameraArguments {
     inputs.insert(inputs.end(), {camera_path, crop});
     check(inputs);
     require_positive("--depth-scale", depth_scale);
-    if (!camera_path.empty() && !depth_scale)
+    if (!camera_path.empty() && !depth_scale && !camera_file().depth_scale)
       print_warning(
           "depths are taken as 5000 to the unit, as in the TUM data sets; for millimetres to "
           "metres, pass --depth-scale 1000");
@@ -73,8 +75,8 @@ struct ScanFiles : CameraArguments {
     Scan scan;
     if (is_depth_image(path)) {
       if (camera_path.empty()) refuse("--camera", "is required for the depth image " + path);
-      const double scale =
-          depth_scale.value_or(5000) / (target_unit ? source_scale.value_or(1) : 1);
+      const double scale = depth_scale.value_or(camera_file().depth_scale.value_or(5000)) /
+                           (target_unit ? source_scale.value_or(1) : 1);
       const DepthImage image = read_depth_image(path);
       check_image(camera_file(), path, image);
       scan.mesh.vertices = points_from_depth(image, camera_file().camera, scale);

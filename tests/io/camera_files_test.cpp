@@ -1,4 +1,5 @@
 #include "io/device_samples.hpp"
+#include "posefit/core/angles.hpp"
 #include "posefit/io.hpp"
 #include "support/testing.hpp"
 
@@ -17,7 +18,9 @@ const std::string kMatrixKey = "K: [600, 0, 322, 0, 602, 238, 0, 0, 1]\n";
 TEST(CameraFiles, EachFormatGivesTheSameCamera) {
   for (const sim::SampleFile& sample : sim::camera_samples()) {
     SCOPED_TRACE(sample.name);
-    const CameraFile file = read_camera_text(sample.content);
+    CameraReadOptions options;
+    if (sample.name == "colmap.camera") options.pixels = PixelConvention::colmap;
+    const CameraFile file = read_camera_text(sample.content, options);
     EXPECT_EQ(file.camera.matrix(), Camera::pinhole(600, 602, 322, 238).matrix());
     EXPECT_EQ(file.camera.distortion(), (std::array<double, 8>{-0.25, 0.125, 0.5}));
     EXPECT_EQ(file.camera.lens(), Camera::Lens::radial_tangential);
@@ -56,6 +59,51 @@ TEST(CameraFiles, OptionsOverruleTheLensAndTakeTheRectifiedImage) {
   rectified.require_size("a.png", 640, 480);
   EXPECT_TRUE(
       sim::throws<FileError>([&] { rectified.require_size("a.png", 320, 240); }, "is for 640x480"));
+}
+
+TEST(CameraFiles, ColmapsHalfPixelIsNamedAndCanBeUndone) {
+  const std::string colmap = "1 PINHOLE 640 480 600 602 322.5 238.5\n";
+  EXPECT_TRUE(sim::contains(read_camera_text(colmap).warnings.at(0), "half a pixel"));
+  CameraReadOptions options;
+  options.pixels = PixelConvention::opencv;
+  EXPECT_EQ(read_camera_text(colmap, options).camera.matrix(),
+            read_camera_text(kMatrixKey, options).camera.matrix());
+  EXPECT_TRUE(read_camera_text(colmap, options).warnings.empty());
+  options.pixels = PixelConvention::colmap;
+  EXPECT_EQ(read_camera_text(kMatrixKey, options).camera.matrix(),
+            read_camera_text(colmap).camera.matrix());
+}
+
+TEST(CameraFiles, ColmapsPlainFisheyesAreEquidistant) {
+  for (const char* line :
+       {"1 SIMPLE_FISHEYE 640 480 500 320 240", "1 FISHEYE 640 480 500 500 320 240"})
+    EXPECT_LT((*read_camera_text(line).camera.project({1, 0, 1}) -
+               Eigen::Vector2d(320 + 500 * kPi / 4, 240))
+                  .norm(),
+              1e-9);
+}
+
+TEST(CameraFiles, ARectifiedCameraLeavesOutItsLeftOverTerms) {
+  const CameraFile file = read_camera_text(
+      "%YAML:1.0\nCamera.type: \"Rectified\"\nCamera1.fx: 5\nCamera1.fy: 5\nCamera1.cx: 3\n"
+      "Camera1.cy: 2\nCamera1.k1: -0.2\nCamera1.p2: 0.001\n");
+  EXPECT_EQ(file.camera.lens(), Camera::Lens::pinhole);
+  EXPECT_EQ(file.warnings.size(), 1U);
+}
+
+TEST(CameraFiles, BopGivesItsDepthScaleAndACameraForEachImage) {
+  const auto image = [](int focal) {
+    return R"({"depth_scale": 0.1, "cam_K": [)" + std::to_string(focal) +
+           ", 0, 3, 0, 6, 2, 0, 0, 1]}";
+  };
+  EXPECT_EQ(read_camera_text(image(5)).depth_scale, 10);
+  std::string scene = "{";
+  for (int i = 0; i < 300; ++i) scene += '"' + std::to_string(i) + "\": " + image(5) + ",\n";
+  EXPECT_EQ(read_camera_text(scene + "\"300\": " + image(5) + "}").camera.matrix()(0, 0), 5);
+  scene += "\"300\": " + image(7) + "}";
+  EXPECT_EQ(read_camera_text(scene, {"300"}).camera.matrix()(0, 0), 7);
+  EXPECT_TRUE(sim::throws<FileError>([&] { (void)read_camera_text(scene); }, "and more; choose"));
+  EXPECT_FALSE(read_camera_text(kMatrixKey + "depth_scale: 1000\n").depth_scale);
 }
 
 TEST(CameraFiles, WhatWouldChangeTheMeaningIsRefusedByName) {

@@ -3,10 +3,12 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "posefit/geometry/camera.hpp"
 #include "posefit/io/detail/compiled.hpp"
+#include "posefit/io/pixel_convention.hpp"
 
 namespace posefit {
 
@@ -18,6 +20,8 @@ struct CameraReadOptions {
   /// The pixels are those of the rectified image, which has the projection matrix and no
   /// distortion.
   bool rectified = false;
+  /// That of the pixels which the camera will be used with. By default, it is the file's own.
+  std::optional<PixelConvention> pixels = {};
 };
 
 struct [[nodiscard]] CameraFile {
@@ -26,6 +30,8 @@ struct [[nodiscard]] CameraFile {
   double width = 0;
   double height = 0;
   std::vector<std::string> warnings = {};  ///< What the reader assumed or skipped. Show them.
+  /// A depth image's value at one millimetre, for `points_from_depth`. Only BOP's files say.
+  std::optional<double> depth_scale = {};
 
   /// Throws a FileError that names the image, if the camera is for another size.
   void require_size(const std::string& image_path, std::size_t columns, std::size_t rows) const {
@@ -44,10 +50,19 @@ namespace detail {
 
 inline io::RawCamera chosen_camera(const std::string& path, const std::string& name) {
   const std::vector<io::RawCamera> cameras = io::read_raw_cameras(path);
-  if (cameras.size() == 1 && name.empty()) return cameras[0];
+  const auto is_as_first = [&](const io::RawCamera& one) {
+    const io::RawCamera& first = cameras[0];
+    return std::tie(one.matrix, one.distortion, one.is_fisheye, one.size, one.rectified,
+                    one.depth_scale) == std::tie(first.matrix, first.distortion, first.is_fisheye,
+                                                 first.size, first.rectified, first.depth_scale);
+  };
+  if (name.empty() && std::all_of(cameras.begin() + 1, cameras.end(), is_as_first))
+    return cameras[0];
+  constexpr std::size_t kMostNamed = 8;
   std::string names;
-  for (const io::RawCamera& camera : cameras)
-    names += (names.empty() ? "\"" : ", \"") + camera.name + "\"";
+  for (std::size_t i = 0; i < std::min(cameras.size(), kMostNamed); ++i)
+    names += (i == 0 ? "\"" : ", \"") + cameras[i].name + "\"";
+  if (cameras.size() > kMostNamed) names += " and more";
   const std::string advice = "it holds the cameras " + names + "; choose with " +
                              flag_or("--camera-name", option_name("name"));
   for (io::RawCamera camera : cameras) {
@@ -74,6 +89,18 @@ inline void rectify(const std::string& path, io::RawCamera& raw) {
   raw.matrix = raw.rectified.value_or(raw.matrix);
   raw.distortion.clear();
   raw.is_fisheye = false;
+}
+
+inline void move_centre(io::RawCamera& raw, std::optional<PixelConvention> pixels) {
+  if (!pixels && raw.is_colmap)
+    raw.warnings.push_back(
+        "its centre suits COLMAP's pixels, which are half a pixel on from OpenCV's; say which "
+        "yours are with " +
+        option_name("pixels") + ": opencv or colmap");
+  if (!pixels) return;
+  const double shift = (pixels == PixelConvention::colmap ? 0.5 : 0) - (raw.is_colmap ? 0.5 : 0);
+  raw.matrix[2] += shift;
+  raw.matrix[5] += shift;
 }
 
 inline bool names_other_lens(const io::RawCamera& raw, std::optional<Camera::Lens> lens) {
@@ -116,8 +143,9 @@ inline CameraFile read_camera_file(const std::string& path, const CameraReadOpti
   } else if (detail::names_other_lens(raw, options.lens)) {
     raw.warnings.emplace_back("it names another lens, and is overruled");
   }
+  detail::move_centre(raw, options.pixels);
   return {detail::camera_of(path, raw, options.rectified ? std::nullopt : options.lens),
-          raw.size[0], raw.size[1], raw.warnings};
+          raw.size[0], raw.size[1], raw.warnings, raw.depth_scale};
 }
 
 /// The camera alone. With no way to warn, it refuses a `lens` that the file contradicts.

@@ -10,7 +10,7 @@ namespace {
 
 // Each entry is our word, then its spellings without case or punctuation, the preferred first.
 constexpr std::array kListKeys{
-    " matrix cameramatrix k mtx m intrinsicmatrix intrinsic cammatrix ",
+    " matrix cameramatrix k mtx m intrinsicmatrix intrinsic cammatrix camk ",
     " intrinsics ",
     " distortion distortioncoefficients distcoeffs distcoeff dist d distortioncoeffs "
     "distortioncoeff distortionparameters distcoefficients distcoefs coeffs ",
@@ -41,7 +41,8 @@ constexpr std::array kScalarKeys{" fx fu ",
                                  " yoffset ",
                                  " roiwidth ",
                                  " roiheight ",
-                                 " dorectify "};
+                                 " dorectify ",
+                                 " depthscale "};
 // The record of a calibration, a camera's place and rate, and the settings of a SLAM system.
 constexpr std::string_view kHarmlessKeys =
     " header cameraname name comment sensortype ratehz fps rgb bf thdepth depthmapfactor rostopic "
@@ -51,7 +52,8 @@ constexpr std::string_view kHarmlessKeys =
     "perviewreprojectionerrors extrinsicparameters extrinsic imagepoints gridpoints rms error ret "
     "classname versionmajor versionminor version fileversion serial serialnumber newwidth "
     "newheight "
-    "imagescale overlappingbegin overlappingend lappingbegin lappingend ";
+    "imagescale overlappingbegin overlappingend lappingbegin lappingend camrw2c camtw2c viewlevel "
+    "elev mode ";
 constexpr std::string_view kHarmlessPrefixes = " orbextractor viewer imu stereo rgbd file system ";
 constexpr std::string_view kInlineMaps =
     " roi projectionparameters distortionparameters intrinsics intrinsic distortion "

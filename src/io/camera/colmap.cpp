@@ -13,15 +13,17 @@ struct ColmapModel {
   std::size_t coefficients;  ///< They follow the centre, in OpenCV's order.
 };
 
-constexpr std::array<ColmapModel, 9> kColmapModels{{{"SIMPLE_PINHOLE", 1, 0},
-                                                    {"PINHOLE", 2, 0},
-                                                    {"SIMPLE_RADIAL", 1, 1},
-                                                    {"RADIAL", 1, 2},
-                                                    {"OPENCV", 2, 4},
-                                                    {"FULL_OPENCV", 2, 8},
-                                                    {"SIMPLE_RADIAL_FISHEYE", 1, 1},
-                                                    {"RADIAL_FISHEYE", 1, 2},
-                                                    {"OPENCV_FISHEYE", 2, 4}}};
+constexpr std::array<ColmapModel, 11> kColmapModels{{{"SIMPLE_PINHOLE", 1, 0},
+                                                     {"PINHOLE", 2, 0},
+                                                     {"SIMPLE_RADIAL", 1, 1},
+                                                     {"RADIAL", 1, 2},
+                                                     {"OPENCV", 2, 4},
+                                                     {"FULL_OPENCV", 2, 8},
+                                                     {"SIMPLE_FISHEYE", 1, 0},
+                                                     {"FISHEYE", 2, 0},
+                                                     {"SIMPLE_RADIAL_FISHEYE", 1, 1},
+                                                     {"RADIAL_FISHEYE", 1, 2},
+                                                     {"OPENCV_FISHEYE", 2, 4}}};
 
 RawCamera read_colmap_line(Scanner& scanner) {
   const std::string_view name = scanner.word();
@@ -34,6 +36,7 @@ RawCamera read_colmap_line(Scanner& scanner) {
         " is not supported; undistort the images, or calibrate with OPENCV or OPENCV_FISHEYE");
   const auto next = [&] { return scanner.number(scanner.word(), "a parameter of the camera"); };
   RawCamera camera;
+  camera.is_colmap = true;
   camera.size = {next(), next()};
   const double fx = next();
   const double fy = model->focal_lengths == 2 ? next() : fx;

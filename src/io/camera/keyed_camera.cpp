@@ -25,9 +25,11 @@ class CameraAssembler {
     read_matrix();
     read_lens();
     read_distortion();
+    drop_distortion_if_rectified();
     refuse_lookalikes();
     read_rectification();
     read_image();
+    read_depth_scale();
     return camera_;
   }
 
@@ -136,6 +138,28 @@ class CameraAssembler {
     if (!is_fisheye && !has("k4") && !has("k5") && !has("k6")) camera_.distortion.resize(5);
   }
 
+  /// ORB-SLAM never reads the terms of a camera of this type, so they may be left over.
+  void drop_distortion_if_rectified() {
+    const Node* model = keys_.find("model");
+    if (model == nullptr || bare_word(model->text) != "rectified") return;
+    std::vector<double>& terms = camera_.distortion;
+    if (std::any_of(terms.begin(), terms.end(), [](double k) { return k != 0; }))
+      source_.warn("its camera is of the type Rectified, so its terms of distortion are not used");
+    terms.clear();
+    camera_.is_fisheye = false;
+  }
+
+  /// BOP's is the millimetres in one step. Beside other keys than its own, it may be the inverse.
+  void read_depth_scale() {
+    const Node* node = keys_.find("depthscale");
+    if (node == nullptr) return;
+    const Node* matrix = keys_.find("matrix");
+    if (matrix == nullptr || matrix->key != "cam_K") return source_.skip_unknown(node->key);
+    camera_.depth_scale = 1 / list(*node, 1)[0];
+    if (!(*camera_.depth_scale > 0 && std::isfinite(*camera_.depth_scale)))
+      source_.fail(node->line, "its depth_scale is not positive");
+  }
+
   /// An unknown key gets a warning, unless its name or its value shows that it is of the lens.
   void refuse_lookalikes() const {
     constexpr double kLargestTerm = 50;  // Of a lens. Lists of pixels have larger numbers.
@@ -199,10 +223,30 @@ class CameraAssembler {
   RawCamera camera_;
 };
 
+/// BOP's scene_camera.json has a camera for each image, under its number.
+bool is_bop_scene(const Node& root) {
+  const auto is_image = [](const Node& child) {
+    return parse_integer(child.key) && child.find("cam_k") != nullptr;
+  };
+  return !root.children.empty() &&
+         std::all_of(root.children.begin(), root.children.end(), is_image);
+}
+
+std::vector<RawCamera> cameras_of_bop_scene(const Source& source, const Node& root) {
+  std::vector<RawCamera> cameras;
+  for (const Node& image : root.children) {
+    cameras.push_back(CameraAssembler(source, sort_camera_keys(source, image)[0]).camera());
+    cameras.back().name = image.key;
+    cameras.back().is_usual = false;
+  }
+  return cameras;
+}
+
 }  // namespace
 
 std::vector<RawCamera> parse_keyed_cameras(const Source& source) {
   const Node root = parse_document(source);
+  if (is_bop_scene(root)) return cameras_of_bop_scene(source, root);
   std::vector<RawCamera> cameras;
   for (const CameraKeys& keys : sort_camera_keys(source, root))
     cameras.push_back(CameraAssembler(source, keys).camera());

@@ -86,6 +86,8 @@ struct RawCamera {
   std::optional<std::array<double, 9>> rectified;  ///< The matrix for a rectified image.
   bool is_rectified_turned = false;
   bool has_rectified_region = false;
+  bool is_colmap = false;
+  std::optional<double> depth_scale;  ///< A depth image's value at one millimetre.
   std::string name;
   bool is_usual = false;  ///< It stands for its file, even beside others.
   std::vector<std::string> warnings;
