@@ -1,6 +1,7 @@
 #pragma once
 
 #include "posefit/search/region.hpp"
+#include "registration/far_parts.hpp"
 #include "search/draw.hpp"
 
 namespace posefit::detail {
@@ -15,7 +16,7 @@ struct SampledModel {
   SampledModel(const SurfaceQuery& touched, std::optional<RegionQuery> reachable)
       : surface(touched),
         region(std::move(reachable)),
-        whole(draw(surface.without_tip())),
+        whole(draw_whole(surface)),
         samples(region                   ? draw_in_region()
                 : surface.tip_radius > 0 ? draw(surface)
                                          : whole) {}
@@ -27,7 +28,14 @@ struct SampledModel {
 
   static Cloud draw(const SurfaceQuery& from) {
     Random random;
-    return draw_on(from, kCount, random);
+    return without_specks(draw_on(from, kCount, random));
+  }
+
+  static Cloud draw_whole(const SurfaceQuery& touched) {
+    Cloud drawn = draw(touched.without_tip());
+    refuse_far_parts(touched, drawn.points);
+    refuse_huge_tip(touched.tip_radius, drawn.points);
+    return drawn;
   }
 
   Cloud draw_in_region() const {

@@ -2,19 +2,26 @@
 // face gets no such allowance, so that a shallow pocket still breaks a symmetry.
 #pragma once
 
-#include "posefit/search/detail/surface_query.hpp"
+#include "registration/far_parts.hpp"
 #include "registration/symmetry/thresholds.hpp"
 
 namespace posefit::detail {
 
 /// Those of the surface itself, with no error from sampling. A symmetry keeps them.
-inline Moments area_moments(const SurfaceQuery& surface) {
-  if (surface.is_cloud()) return moments(surface.disc_centres());
+inline Moments area_moments(const SurfaceQuery& surface, const Bulk& bulk) {
+  if (surface.is_cloud()) {
+    Points centres;
+    for (std::size_t i = 0; i < surface.discs.count; ++i) {
+      if (bulk.holds(surface.disc_centres()[i])) centres.push_back(surface.disc_centres()[i]);
+    }
+    return moments(centres);
+  }
   const Eigen::Vector3d origin = corners_of(surface.mesh, 0)[0];
   Moments sums;
   double total = 0;
   for (std::size_t i = 0; i < surface.mesh.triangle_count; ++i) {
     const std::array<Eigen::Vector3d, 3> corners = corners_of(surface.mesh, i);
+    if (!bulk.holds((corners[0] + corners[1] + corners[2]) / 3)) continue;
     const double area = area_vector_of(corners).norm();
     total += area;
     // The middles of the edges integrate a quadratic exactly.

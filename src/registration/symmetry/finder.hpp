@@ -29,7 +29,7 @@ class SymmetryFinder {
   explicit SymmetryFinder(const SampledModel& model)
       : model_(model),
         surface_(model.surface.without_tip()),
-        shape_(area_moments(surface_)),
+        shape_(area_moments(surface_, Bulk(model.whole.points))),
         size_(shape_.spread()) {}
 
   SelfMatches run() {
