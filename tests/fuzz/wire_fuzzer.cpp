@@ -14,6 +14,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     for (const int version : {1, 2})
       stream += posefit::sim::wire::message(type, "", 1, bytes, version);
   }
+  stream += posefit::sim::wire::extended("TRANSFORM", "A", 1, std::string(48, '\0'),
+                                         {{"IGTL_DEVICE_NAME", bytes.substr(0, 100)}});
   for (const std::string& piece : {stream, bytes, stream}) {
     for (const posefit::cli::ToolPose& one : messages.add(piece)) {
       if (!one.pose.matrix().allFinite() || !one.pose.linear().isUnitary(1e-9)) std::abort();

@@ -96,6 +96,28 @@ TEST(Touches, FollowAMovingReferenceInEitherOrderAndNeedItFresh) {
   }
 }
 
+TEST(Touches, AnIdentityIsALostFrameAndRestartsNoDwell) {
+  Random random;
+  sim::Hand hand(30, random);
+  for (int i = 0; i < 4; ++i) hand.touch({20.0 * i, 0, 0});
+  TouchOptions options;
+  options.has_reference = true;
+  TouchDetector detector(options);
+  Points touches;
+  for (std::size_t i = 0; i < hand.poses.size(); ++i) {
+    const auto& [time, pose] = hand.poses[i];
+    const Pose reference =
+        make_pose(Eigen::Matrix3d::Identity(), {0, 0, -1200 + 1e-3 * std::sin(i)});
+    const bool is_hidden = 4 * i >= 3 * hand.poses.size();
+    detector.add_reference(time, is_hidden || i % 15 == 7 ? Pose::Identity() : reference);
+    if (const auto touch = detector.add(time, i % 15 == 0 ? Pose::Identity() : reference * pose))
+      touches.push_back(*touch);
+  }
+  ASSERT_EQ(touches.size(), 3U);
+  EXPECT_LT((touches[2] - Eigen::Vector3d(40, 0, 0)).norm(), 0.2);
+  EXPECT_EQ(detector.visibility(), Visibility::reference_hidden);
+}
+
 TEST(Touches, ATraceRunsFromOneRestToTheNextOrToAQuickLift) {
   Random random;
   sim::Hand hand(100, random);

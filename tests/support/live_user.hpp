@@ -34,11 +34,26 @@ struct ViewedScene {
     return pose;
   }
 
+  /// Those that Slicer shows. It drops a message of none, and keeps the one before.
   Points points(const std::string& device) const {
+    const std::string& body = bodies.at(device);
+    if (body.empty()) throw std::runtime_error("Slicer would keep its old points");
     Points points;
-    for (std::size_t first = 0; first < bodies.at(device).size(); first += 136)
-      points.push_back(wire::vector_at(bodies.at(device), first + 100));
+    for (std::size_t first = 0; first < body.size(); first += 136) {
+      if (body.at(first + 99) != 0) points.push_back(wire::vector_at(body, first + 100));
+    }
     return points;
+  }
+
+  /// The colour that Slicer gives a point: that of the first of its group.
+  std::string colour(const std::string& device, std::size_t index) const {
+    const std::string& body = bodies.at(device);
+    const auto is_second = [&](std::size_t i) {
+      return body.compare(136 * i + 64, 10, "Unselected") == 0;
+    };
+    std::size_t first = 0;
+    while (is_second(first) != is_second(index)) ++first;
+    return body.substr(136 * first + 96, 3);
   }
 };
 

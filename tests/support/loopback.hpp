@@ -139,6 +139,8 @@ class RunningProgram {
 
   pid_t process() const { return process_; }
   void press_ctrl_c() const { kill(process_, SIGINT); }
+  void hang_up() const { kill(process_, SIGHUP); }
+  void end_input() { in_.reset(); }
   void type(const std::string& text) const {
     if (write(in_.descriptor(), text.data(), text.size()) < 0)
       throw std::runtime_error("it does not read");

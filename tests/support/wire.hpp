@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstring>
+#include <map>
 #include <string>
 
 #include "posefit/core/types.hpp"
@@ -46,6 +47,22 @@ inline std::string message(const std::string& type, const std::string& device, d
   return number(version, 2) + padded(type, 12) + padded(device, 20) +
          number(static_cast<std::uint64_t>(std::ldexp(time, 32)), 8) + number(body.size(), 8) +
          number(crc(body), 8) + body;
+}
+
+/// In version 2, with metadata.
+inline std::string extended(const std::string& type, const std::string& device, double time,
+                            const std::string& content,
+                            const std::map<std::string, std::string>& metadata) {
+  std::string table = number(metadata.size(), 2);
+  std::string texts;
+  for (const auto& [key, value] : metadata) {
+    table += number(key.size(), 2) + number(3, 2) + number(value.size(), 4);
+    texts += key + value;
+  }
+  return message(type, device, time,
+                 number(12, 2) + number(table.size(), 2) + number(texts.size(), 4) + number(0, 4) +
+                     content + table + texts,
+                 2);
 }
 
 inline std::string floats(const std::vector<double>& values) {

@@ -9,8 +9,14 @@
 
 namespace posefit {
 
+/// Whether a pose is the exact identity, which PLUS sends in place of a tool that it cannot see.
+inline bool is_placeholder(const Pose& pose) {
+  constexpr double kRounding = 1e-9;  // Of a pose that went through another frame and back.
+  return pose.matrix().isIdentity(kRounding);
+}
+
 enum class Visibility {
-  hidden,  ///< No pose has come yet.
+  hidden,  ///< No pose has come yet, or only a placeholder of late.
   stale,   ///< The tracker repeats a pose, as some do for a tool that they have lost.
   reference_hidden,
   seen,
@@ -18,12 +24,18 @@ enum class Visibility {
 
 /// The two tools' poses may come in either order, and at different rates. Times are in seconds.
 /// Both calls give T_reference_tool when a fresh one is known; with no reference, T_tracker_tool.
+/// A placeholder counts as no pose, once the tool has had another. Until then a reference is taken
+/// for a fixed identity, so leave those out if the tracker may start without seeing it.
 class TrackedTool {
  public:
   explicit TrackedTool(bool has_reference = false) : has_reference_(has_reference) {}
 
   std::optional<TimedPose> add(double time, const Pose& T_tracker_tool) {
     require_valid("T_tracker_tool", time, T_tracker_tool);
+    if (is_lost(tool_, T_tracker_tool)) {
+      if (std::abs(time - tool_->time) > kLongestAge) visibility_ = Visibility::hidden;
+      return std::nullopt;
+    }
     if (repeats(tool_, T_tracker_tool)) {
       if (std::abs(time - tool_->time) > kLongestAge) visibility_ = Visibility::stale;
       return std::nullopt;
@@ -42,6 +54,7 @@ class TrackedTool {
   std::optional<TimedPose> add_reference(double time, const Pose& T_tracker_reference) {
     require_valid("T_tracker_reference", time, T_tracker_reference);
     if (!has_reference_) detail::refuse("T_tracker_reference", "needs has_reference to be set");
+    if (is_lost(reference_, T_tracker_reference)) return std::nullopt;
     const bool is_repeat = repeats(reference_, T_tracker_reference);
     if (is_repeat && changes_ == kChangesOfATrackedTool) return std::nullopt;
     if (!is_repeat && changes_ < kChangesOfATrackedTool) ++changes_;
@@ -60,6 +73,10 @@ class TrackedTool {
   static void require_valid(const char* name, double time, const Pose& pose) {
     if (!std::isfinite(time)) detail::refuse("time", "must be finite");
     detail::require_rigid(name, pose);
+  }
+
+  static bool is_lost(const std::optional<TimedPose>& last, const Pose& pose) {
+    return is_placeholder(pose) && last && !is_placeholder(last->pose);
   }
 
   /// Real poses always jitter by far more than the rounding that this allows for.

@@ -1,6 +1,8 @@
 // The arguments that name a tracker or a recording of one, and the loop that follows it.
 #pragma once
 
+#include <set>
+
 #include "cli/live/pose_stream.hpp"
 #include "cli/pose_input.hpp"
 #include "posefit/probing/tracked_tool.hpp"
@@ -39,6 +41,24 @@ inline std::string trouble_of(const PoseStream& stream, Visibility visibility) {
   if (visibility == Visibility::reference_hidden) return "reference out of view";
   return visibility == Visibility::hidden ? "out of view" : "";
 }
+
+/// Tells a user who gets nothing why, in warnings: the status line shows only on a terminal.
+class Hindrances {
+ public:
+  /// `trouble` is empty while all is well. Each kind is told once it has lasted, and only once.
+  void note(const std::string& trouble) {
+    constexpr double kLasting = 2;  // A hand hides a marker for less.
+    if (trouble != current_) since_ = {};
+    current_ = trouble;
+    if (!trouble.empty() && since_.seconds() > kLasting && told_.insert(trouble).second)
+      print_warning("the pointer gives nothing for now: " + trouble);
+  }
+
+ private:
+  std::string current_;
+  Stopwatch since_;
+  std::set<std::string> told_;
+};
 
 /// Gives each pose to `take`, until that returns false, the stream ends or Ctrl-C is pressed. It
 /// calls `tend` some twenty times a second.

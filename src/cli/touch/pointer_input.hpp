@@ -1,6 +1,8 @@
 // The touches of a tracked pointer, for `probe --tracker`.
 #pragma once
 
+#include <map>
+
 #include "cli/live/replay.hpp"
 #include "cli/live/tracker_arguments.hpp"
 #include "cli/touch/live_probing.hpp"
@@ -32,7 +34,8 @@ struct PointerArguments : TrackerArguments {
           &steadiness},
          {"--trace", "SPACING",
           "Takes points this far apart along a drag, from one touch to the next", &trace},
-         {"--fps", "RATE", "The poses in a second of a recording that has no times", &fps},
+         {"--fps", "RATE", "The poses in a second of a recording that has no times in seconds",
+          &fps},
          {"--real-time", "", "Replays a recording at its own pace", &is_real_time},
          {"--stay", "", "Stays with a server once the points are enough, for later checks",
           &stays}});
@@ -85,31 +88,56 @@ class PointerInput {
   void run(const std::function<void(const std::string&)>& take_line) {
     const bool is_live = pointer_.address().has_value();
     std::size_t touches = 0;
+    Hindrances hindrances;
+    bool has_advised = false;
     follow(
         *stream_,
         [&](const StreamedPose& pose) {
           const std::optional<Eigen::Vector3d> touch = pose.give_to(detector_);
+          if (!pose.is_reference) ++poses_by_trouble_[trouble_of(*stream_, detector_.visibility())];
           if (!touch) return true;
           ++touches;
           ring_bell();
           Touch whole{scale_ * *touch, {}, detector_.direction()};
           whole.tool_rotation = detector_.tool_rotation();
           probing_.add(whole);
-          return !(is_live && !pointer_.stays && probing_.answer().enough.value_or(false));
+          const bool is_done = !pointer_.stays && probing_.answer().enough.value_or(false);
+          return !is_live || !(is_done || has_output_failed());
         },
         [&] {
           if (is_live || pointer_.is_real_time) read_typed(take_line);
           probing_.tell_news();
+          if (is_live) hindrances.note(trouble_of(*stream_, detector_.visibility()));
+          if (is_live && touches == 0 && is_restless() && !std::exchange(has_advised, true))
+            print_warning("no touch so far: " + why_no_touch());
           show_status(status());
         });
     show_status("");
-    if (touches < 2 && !is_live)
+    if (touches < (is_live ? 1 : 2))
       print_warning(pointer_.source + " gave " + (touches == 0 ? "no touch" : "only one touch") +
-                    ". Check --tip, --dwell and --steadiness, and that it is in seconds and in the "
-                    "model's unit");
+                    ": " + why_no_touch());
   }
 
  private:
+  /// It has been seen for longer than anyone takes to make a first touch.
+  bool is_restless() {
+    constexpr double kPatience = 10;
+    if (poses_by_trouble_.count("") == 0) since_first_seen_ = {};
+    return since_first_seen_.seconds() > kPatience;
+  }
+
+  std::string why_no_touch() const {
+    const auto is_rarer = [](const auto& a, const auto& b) { return a.second < b.second; };
+    const auto usual =
+        std::max_element(poses_by_trouble_.begin(), poses_by_trouble_.end(), is_rarer);
+    if (usual == poses_by_trouble_.end()) return trouble_of(*stream_, Visibility::hidden);
+    if (!usual->first.empty()) return usual->first;
+    if (detector_.state() == PointerState::laid_down) return "the pointer seems laid down; tilt it";
+    return "the tip did not stay put. Check --tip, --dwell and --steadiness, and that the poses "
+           "are "
+           "in seconds and in the model's unit";
+  }
+
   std::unique_ptr<PoseStream> open(const ProbeArguments& options) const {
     const auto require_same_unit = [&](const std::string& unit) {
       const std::string& stated = probing_.session().unit;
@@ -182,6 +210,8 @@ class PointerInput {
   std::unique_ptr<PoseStream> stream_;
   TouchDetector detector_;
   std::string typed_;
+  std::map<std::string, std::size_t> poses_by_trouble_;
+  Stopwatch since_first_seen_;
 };
 
 }  // namespace posefit::cli

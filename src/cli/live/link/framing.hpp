@@ -8,6 +8,7 @@
 #include <cmath>
 #include <cstring>
 #include <functional>
+#include <map>
 #include <string>
 #include <string_view>
 
@@ -23,6 +24,12 @@ inline std::string wire_text(const char* field, std::size_t size) {
   return text;
 }
 
+inline std::uint64_t big_endian(std::string_view bytes) {
+  std::uint64_t value = 0;
+  for (const unsigned char byte : bytes) value = value << 8 | byte;
+  return value;
+}
+
 inline igtl_uint64 crc_of(std::string_view bytes) {
   // The library's argument is not const, but it only reads.
   return crc64(reinterpret_cast<unsigned char*>(const_cast<char*>(bytes.data())), bytes.size(), 0);
@@ -31,8 +38,9 @@ inline igtl_uint64 crc_of(std::string_view bytes) {
 struct Message {
   std::string type;
   std::string device;
-  double time;  ///< 0 if the sender has no clock.
-  std::string_view content;
+  double time;               ///< 0 if the sender has no clock.
+  std::string_view content;  ///< Empty if the sizes of its parts do not fit.
+  std::map<std::string, std::string> metadata = {};
 };
 
 class Framing {
@@ -72,7 +80,10 @@ class Framing {
     igtl_header header;
     std::memcpy(&header, bytes.data(), IGTL_HEADER_SIZE);
     igtl_header_convert_byte_order(&header);
-    if (!is_plausible(header)) return is_lost_ ? 1 : lose("bytes that are no OpenIGTLink message");
+    // OpenIGTLink 1 and 3 have different names for this field.
+    const std::uint64_t version = big_endian(bytes.substr(0, 2));
+    if (!is_plausible(header, version))
+      return is_lost_ ? 1 : lose("bytes that are no OpenIGTLink message");
     const std::string type = wire_text(header.name, IGTL_HEADER_TYPE_SIZE);
     const bool is_wanted = is_wanted_(type);
     if (header.body_size > (is_wanted ? kLargestPoses : kLargestSkipped))
@@ -87,9 +98,10 @@ class Framing {
     const std::string_view body = bytes.substr(IGTL_HEADER_SIZE, header.body_size);
     if (crc_of(body) != header.crc) return lose("a " + type + " with a bad CRC");
     is_lost_ = false;
-    take({type, wire_text(header.device_name, IGTL_HEADER_NAME_SIZE),
-          std::ldexp(static_cast<double>(header.timestamp), -32),
-          header.version == 1 ? body : content_of(body)});
+    Message message{type, wire_text(header.device_name, IGTL_HEADER_NAME_SIZE),
+                    std::ldexp(static_cast<double>(header.timestamp), -32), body};
+    if (version > 1 && !split_extended(body, message)) message.content = {};
+    take(message);
     return IGTL_HEADER_SIZE + body.size();
   }
 
@@ -99,28 +111,40 @@ class Framing {
     return 1;
   }
 
-  static bool is_plausible(const igtl_header& header) {
+  static bool is_plausible(const igtl_header& header, std::uint64_t version) {
     const char* const end = header.name + IGTL_HEADER_TYPE_SIZE;
     const char* const stop =
         std::find_if(header.name, end, [](char c) { return c <= ' ' || c > '~'; });
-    return header.version >= 1 && header.version <= 3 && stop > header.name &&
+    return version >= 1 && version <= 3 && stop > header.name &&
            std::all_of(stop, end, [](char c) { return c == '\0'; });
   }
 
-  /// From version 2 on, the content lies between a second header and the metadata. It is empty if
-  /// their sizes do not fit.
-  static std::string_view content_of(std::string_view body) {
+  /// From version 2 on, a body is a second header, the content, a table of the metadata's sizes,
+  /// and the metadata. False if their sizes do not fit.
+  static bool split_extended(std::string_view body, Message& message) {
     constexpr std::size_t kLeastExtension = 12;
-    if (body.size() < kLeastExtension) return {};
-    const auto number = [&](std::size_t first, std::size_t size) {
-      std::uint64_t value = 0;
-      for (const unsigned char byte : body.substr(first, size)) value = value << 8 | byte;
-      return value;
+    constexpr std::size_t kEntryBytes = 8;  // A key's size, an encoding, and a value's size.
+    if (body.size() < kLeastExtension) return false;
+    const std::uint64_t before = big_endian(body.substr(0, 2));
+    const std::uint64_t table_size = big_endian(body.substr(2, 2));
+    const std::uint64_t after = table_size + big_endian(body.substr(4, 4));
+    if (before < kLeastExtension || before + after > body.size()) return false;
+    message.content = body.substr(before, body.size() - before - after);
+    const std::string_view table = body.substr(body.size() - after, table_size);
+    std::string_view texts = body.substr(body.size() - after + table_size);
+    const auto take_text = [&](std::size_t size) {
+      const std::string_view text = texts.substr(0, size);
+      texts.remove_prefix(size);
+      return wire_text(text.data(), text.size());
     };
-    const std::uint64_t before = number(0, 2);
-    const std::uint64_t after = number(2, 2) + number(4, 4);
-    if (before < kLeastExtension || before + after > body.size()) return {};
-    return body.substr(before, body.size() - before - after);
+    for (std::size_t at = 2; at + kEntryBytes <= table.size(); at += kEntryBytes) {
+      const std::uint64_t key_size = big_endian(table.substr(at, 2));
+      const std::uint64_t value_size = big_endian(table.substr(at + 4, 4));
+      if (key_size + value_size > texts.size()) return false;
+      const std::string key = take_text(key_size);
+      message.metadata[key] = take_text(value_size);
+    }
+    return true;
   }
 
   std::function<bool(const std::string&)> is_wanted_;

@@ -1,4 +1,5 @@
-// The OpenIGTLink messages that posefit sends, in version 1, which every peer reads.
+// The OpenIGTLink messages that posefit sends, in version 1 where that will do: every peer reads
+// it.
 #pragma once
 
 #include <igtl_point.h>
@@ -20,10 +21,11 @@ std::string bytes_of(const Struct& value) {
 }
 
 inline std::string packed_message(std::string_view type, std::string_view device,
-                                  const std::string& body) {
+                                  const std::string& body, igtl_uint16 version = 1) {
   const std::chrono::duration<double> now = std::chrono::system_clock::now().time_since_epoch();
-  igtl_header header{
-      1, {}, {}, static_cast<igtl_uint64>(std::ldexp(now.count(), 32)), body.size(), crc_of(body)};
+  igtl_header header{version,     {},
+                     {},          static_cast<igtl_uint64>(std::ldexp(now.count(), 32)),
+                     body.size(), crc_of(body)};
   type.copy(header.name, IGTL_HEADER_TYPE_SIZE);
   device.copy(header.device_name, IGTL_HEADER_NAME_SIZE);
   igtl_header_convert_byte_order(&header);
@@ -34,6 +36,13 @@ inline std::string packed_message(std::string_view type, std::string_view device
 /// frame.
 inline std::string packed_request(std::string_view type) {
   return packed_message(type, "posefit", std::string(IGTL_STT_TDATA_SIZE, '\0'));
+}
+
+/// PLUS sends metadata only to a client that has spoken version 2. This merely asks for its status.
+inline std::string packed_greeting() {
+  // The second header, with its own size and that of a table of no metadata; and that table.
+  const std::string body = std::string{0, 12, 0, 2} + std::string(10, '\0');
+  return packed_message("GET_STATUS", "", body, 2);
 }
 
 inline std::string packed_transform(std::string_view device, const Pose& pose) {
@@ -54,10 +63,15 @@ inline std::string packed_string(std::string_view device, const std::string& tex
 
 using Rgba = std::array<igtl_uint8, 4>;
 
+/// Slicer has one colour for each of these groups, that of its first point.
+enum class PointGroup { selected, unselected };
+
 /// One of those that make the body of a POINT.
 inline std::string packed_point(const std::string& name, const Eigen::Vector3d& place,
-                                const Rgba& colour) {
+                                const Rgba& colour, PointGroup group = PointGroup::selected) {
   igtl_point_element point{};
+  std::string_view(group == PointGroup::selected ? "Selected" : "Unselected")
+      .copy(point.group_name, IGTL_POINT_LEN_GROUP_NAME - 1);
   name.copy(point.name, IGTL_POINT_LEN_NAME - 1);
   std::copy(colour.begin(), colour.end(), point.rgba);
   for (int k = 0; k < 3; ++k) point.position[k] = static_cast<igtl_float32>(place[k]);

@@ -11,14 +11,17 @@
 #include <utility>
 
 #include "cli/live/link/framing.hpp"
-#include "posefit/core/types.hpp"
+#include "posefit/probing/tracked_tool.hpp"
 
 namespace posefit::cli {
 
 struct ToolPose {
   std::string tool;
   double time;  ///< 0 if the sender has no clock.
-  Pose pose;
+  Pose pose;    ///< The identity for a hidden tool.
+  bool is_hidden = false;
+  bool may_be_cut = false;  ///< The name fills its field, so it may be the start of a longer one.
+  bool has_status = false;  ///< The server says in its metadata whether it sees the tool.
 };
 
 class PoseMessages {
@@ -57,20 +60,22 @@ class PoseMessages {
         message.type == "TDATA" ? IGTL_TDATA_ELEMENT_SIZE : IGTL_QTDATA_ELEMENT_SIZE;
     const bool is_position = message.type == "POSITION";
     if (message.type == "TRANSFORM" && size == IGTL_TRANSFORM_SIZE) {
-      take(message.device, message.time, from_matrix(content));
+      take_device(message, from_matrix(content));
     } else if (is_position && (size == IGTL_POSITION_MESSAGE_DEFAULT_SIZE ||
                                size == IGTL_POSITION_MESSAGE_POSITON_ONLY_SIZE ||
                                size == IGTL_POSITION_MESSAGE_WITH_QUATERNION3_SIZE)) {
-      take(message.device, message.time, from_quaternion(content));
+      take_device(message, from_quaternion(content));
     } else if (is_position && size == kPyigtlSize) {
-      take(message.device, message.time,
-           from_quaternion(content.substr(kPyigtlStart, IGTL_POSITION_MESSAGE_DEFAULT_SIZE)));
+      take_device(message, from_quaternion(
+                               content.substr(kPyigtlStart, IGTL_POSITION_MESSAGE_DEFAULT_SIZE)));
     } else if (!is_position && message.type != "TRANSFORM" && size % element == 0) {
       constexpr std::size_t kNumbersStart = offsetof(igtl_tdata_element, transform);
       for (std::size_t first = 0; first < size; first += element) {
         const std::string_view numbers =
             content.substr(first + kNumbersStart, element - kNumbersStart);
-        take(wire_text(&content[first], IGTL_TDATA_LEN_NAME), message.time,
+        const std::string tool = wire_text(&content[first], IGTL_TDATA_LEN_NAME);
+        take({tool, message.time, {}, false, tool.size() == IGTL_TDATA_LEN_NAME},
+             is_seen(message, {tool + "Status", whole_status_key(message, tool)}),
              message.type == "TDATA" ? from_matrix(numbers) : from_quaternion(numbers));
       }
     } else {
@@ -78,9 +83,47 @@ class PoseMessages {
     }
   }
 
-  void take(std::string tool, double time, const std::optional<Pose>& pose) {
-    if (!pose) return complain_("a pose of " + tool + " that is not finite, or not rigid");
-    poses_.push_back({std::move(tool), time, *pose});
+  /// By the first of these keys that the metadata have; none if they have none.
+  static std::optional<bool> is_seen(const Message& message, const std::vector<std::string>& keys) {
+    for (const std::string& key : keys) {
+      const auto found = message.metadata.find(key);
+      if (found == message.metadata.end()) continue;
+      const std::string& status = found->second;
+      return status == "OK" || status == "ok" || status == "true" || status == "1";
+    }
+    return std::nullopt;
+  }
+
+  /// The key of a tool's status, from a server that does not cut the name in it.
+  static std::string whole_status_key(const Message& message, const std::string& tool) {
+    for (const auto& [key, value] : message.metadata) {
+      const std::size_t end = key.rfind("Status");
+      if (end != std::string::npos &&
+          key.substr(0, std::min<std::size_t>(end, IGTL_TDATA_LEN_NAME)) == tool)
+        return key;
+    }
+    return "TransformStatus";
+  }
+
+  void take_device(const Message& message, const std::optional<Pose>& pose) {
+    const std::optional<bool> status = is_seen(
+        message, {"TransformStatus", "Status", message.device + "Status", "TransformValid"});
+    const auto whole_name = message.metadata.find("IGTL_DEVICE_NAME");
+    if (whole_name != message.metadata.end() && !whole_name->second.empty())
+      return take({whole_name->second, message.time, {}}, status, pose);
+    // A server that gives a status is PLUS, which would have given a longer name too.
+    const bool may_be_cut = message.device.size() == IGTL_HEADER_NAME_SIZE && !status;
+    take({message.device, message.time, {}, false, may_be_cut}, status, pose);
+  }
+
+  /// The numbers of a hidden tool may be anything.
+  void take(ToolPose one, std::optional<bool> status, const std::optional<Pose>& pose) {
+    if (!pose && status != false)
+      return complain_("a pose of " + one.tool + " that is not finite, or not rigid");
+    one.has_status = status.has_value();
+    one.is_hidden = !pose || (status ? !*status : is_placeholder(*pose));
+    one.pose = one.is_hidden ? Pose::Identity() : *pose;
+    poses_.push_back(std::move(one));
   }
 
   /// Up to twelve; the rest are zero.

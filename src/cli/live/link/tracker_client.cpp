@@ -1,4 +1,5 @@
 #include <map>
+#include <set>
 #include <thread>
 
 #include "cli/console.hpp"
@@ -6,7 +7,7 @@
 #include "cli/live/link/packing.hpp"
 #include "cli/live/link/pose_messages.hpp"
 #include "cli/live/link/tool_names.hpp"
-#include "cli/live/pose_stream.hpp"
+#include "cli/live/stream_clock.hpp"
 
 namespace posefit::cli {
 namespace {
@@ -15,7 +16,7 @@ class TrackerClient : public PoseStream {
  public:
   TrackerClient(const Address& address, const std::string& tool, const std::string& reference)
       : connection_(address),
-        names_{{tool}, {reference}},
+        names_(tool, reference),
         messages_([this](const std::string& what) { note_skipped(what); }) {}
 
   ~TrackerClient() override {
@@ -29,25 +30,23 @@ class TrackerClient : public PoseStream {
   bool read(std::vector<StreamedPose>& poses) override {
     constexpr int kWaitMilliseconds = 50;
     if (!connection_.is_open() && !reconnect()) return true;
-    for (const ToolPose& one : messages_.add(connection_.receive(kWaitMilliseconds))) {
-      has_poses_ = true;
-      const std::optional<bool> is_reference = names_.is_reference(one.tool);
-      if (!is_reference) continue;
-      if (!*is_reference) last_seen_ = clock_.seconds();
-      poses.push_back({*is_reference, one.time > 0 ? one.time : clock_.seconds(), one.pose});
-    }
+    for (const ToolPose& one : messages_.add(connection_.receive(kWaitMilliseconds)))
+      take(one, poses);
+    check_clock(poses);
     if (!has_poses_) ask_for_poses();
     check_names(poses);
     if (!connection_.is_open()) {
       messages_.reset();
-      warn_once("lost the tracker at " + connection_.address().text() + " (" + connection_.cause() +
-                "); the points are kept, and it tries again");
+      warn_unless_repeated("lost the tracker at " + connection_.address().text() + " (" +
+                           connection_.cause() + "); the points are kept, and it tries again");
     }
     return true;
   }
 
   std::string trouble() const override {
     if (!connection_.is_open()) return "no connection";
+    if (const std::string missing = names_.missing(); !missing.empty())
+      return "waiting for " + missing;
     return clock_.seconds() - last_seen_ > kSilence ? "out of view" : "";
   }
 
@@ -67,7 +66,27 @@ class TrackerClient : public PoseStream {
     }
     has_poses_ = false;
     requests_ = 0;
+    if (std::exchange(has_statuses_, false))
+      names_.forget();  // They are cut again until PLUS has read the greeting.
+    connection_.send(packed_greeting(), 0);
     return true;
+  }
+
+  void take(const ToolPose& one, std::vector<StreamedPose>& poses) {
+    has_poses_ = true;
+    if (one.has_status && !std::exchange(has_statuses_, true)) names_.forget();
+    const ToolRole role = names_.role_of(one);
+    if (role == ToolRole::other || one.is_hidden) return;
+    if (role == ToolRole::pointer) last_seen_ = clock_.seconds();
+    const bool has_time = one.time > 0 && stamps_.fault().empty();
+    poses.push_back(
+        {role == ToolRole::reference, has_time ? one.time : clock_.seconds(), one.pose});
+  }
+
+  void check_clock(const std::vector<StreamedPose>& poses) {
+    stamps_.add(poses, clock_.seconds());
+    if (!stamps_.fault().empty())
+      warn_once("the tracker's clock " + stamps_.fault() + ", so the time of arrival is used");
   }
 
   /// PLUS sends unasked, and would send each pose twice if it were asked too.
@@ -83,26 +102,27 @@ class TrackerClient : public PoseStream {
 
   void check_names(std::vector<StreamedPose>& poses) {
     const double now = clock_.seconds();
-    if (!first_seen_ && names_.pointer.chosen && (!has_reference() || names_.reference.chosen))
-      first_seen_ = now;
-    if (!first_seen_ && !has_listed_ && now - connected_at_.value_or(0) > kPatience) {
-      has_listed_ = true;
-      const std::string& missing =
-          (names_.pointer.chosen ? names_.reference : names_.pointer).wanted;
-      print_warning("waiting for " + (missing.empty() ? "a pointer" : missing) +
-                    "; the tracker sends " + names_.heard_text());
-    }
+    const std::string missing = names_.missing();
+    if (!first_seen_ && missing.empty()) first_seen_ = now;
+    if (!first_seen_ && now - connected_at_.value_or(0) > kPatience &&
+        !std::exchange(has_listed_, true))
+      print_warning("waiting for " + missing + "; the tracker sends " + names_.heard_text());
+    if (const std::string advice = names_.advice(); !advice.empty()) warn_once(advice);
     const std::string problem = names_.problem();
-    if (problem.empty()) return;
+    if (problem.empty()) return doubted_at_.reset();
     if (!doubted_at_ && is_settled())
-      return warn_once("it keeps to " + names_.pointer.chosen.value_or("") + ", though " + problem);
-    // A moment more brings the other tools' names.
+      return warn_once("it keeps to " + names_.pointer() + ", though " + problem);
+    // A moment more brings the other tools' names, or the whole of them.
     poses.clear();
     doubted_at_ = doubted_at_.value_or(now);
-    if (now - *doubted_at_ > kSilence / 2) throw std::invalid_argument(problem);
+    if (now - *doubted_at_ > kSilence) throw std::invalid_argument(problem);
   }
 
   void warn_once(const std::string& text) {
+    if (warnings_.insert(text).second) print_warning(text);
+  }
+
+  void warn_unless_repeated(const std::string& text) {
     if (std::exchange(last_warning_, text) != text) print_warning(text);
   }
 
@@ -117,7 +137,9 @@ class TrackerClient : public PoseStream {
   ToolNames names_;
   PoseMessages messages_;
   std::map<std::string, std::size_t> skipped_;
+  std::set<std::string> warnings_;
   std::string last_warning_;
+  StreamClock stamps_;
   Stopwatch clock_;
   std::optional<double> connected_at_;  ///< Of the last try.
   std::optional<double> first_seen_;
@@ -125,6 +147,7 @@ class TrackerClient : public PoseStream {
   double last_seen_ = -HUGE_VAL;
   std::size_t requests_ = 0;
   bool has_poses_ = false;
+  bool has_statuses_ = false;
   bool has_listed_ = false;
 };
 

@@ -17,18 +17,21 @@ Eigen::Vector3d out_of_sight() { return {0, 0, -1e5}; }
 
 std::string packed_scene(const Scene& scene) {
   constexpr Rgba kGreen{0, 170, 90, 255}, kAmber{240, 160, 0, 255}, kRed{220, 30, 30, 255},
-      kBlue{30, 110, 255, 255};
-  std::string touches;
+      kBlue{30, 110, 255, 255}, kClear{0, 0, 0, 0};
+  // Slicer drops a list of no points, and would go on showing the last one that it got.
+  const auto no_point = [&](const char* name) {
+    return packed_point(name, out_of_sight(), kClear);
+  };
+  std::string touches = scene.touches.empty() ? no_point("no touches") : "";
   for (std::size_t i = 0; i < scene.touches.size(); ++i) {
-    const bool is_stray = std::count(scene.strays.begin(), scene.strays.end(), i) > 0;
-    touches += packed_point(std::to_string(i + 1) + (is_stray ? " stray" : ""), scene.touches[i],
-                            is_stray      ? kRed
-                            : scene.is_ok ? kGreen
-                                          : kAmber);
+    const std::string name = std::to_string(i + 1);
+    touches += std::count(scene.strays.begin(), scene.strays.end(), i) > 0
+                   ? packed_point(name + " stray", scene.touches[i], kRed, PointGroup::unselected)
+                   : packed_point(name, scene.touches[i], scene.is_ok ? kGreen : kAmber);
   }
   const Pose hidden{Eigen::Translation3d(out_of_sight())};
-  const std::string next = packed_point(scene.next_probe ? "touch here" : "enough",
-                                        scene.next_probe.value_or(out_of_sight()), kBlue);
+  const std::string next =
+      scene.next_probe ? packed_point("touch here", *scene.next_probe, kBlue) : no_point("enough");
   return packed_transform("PosefitGuess", scene.T_tracker_model) +
          packed_transform("PosefitPose", scene.is_ok ? scene.T_tracker_model : hidden) +
          packed_message("POINT", "PosefitTouches", touches) +
