@@ -1,7 +1,6 @@
 #include "cli/console.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 #include <iostream>
 #include <stdexcept>
 
@@ -10,12 +9,33 @@
 namespace posefit::cli {
 namespace {
 
-/// A label in a file must not be able to send commands to the terminal.
-std::string printable(std::string text) {
-  std::replace_if(
-      text.begin(), text.end(), [](unsigned char c) { return (c < ' ' && c != '\n') || c == 0x7F; },
-      '?');
-  return text;
+/// How many bytes the character at the start has in UTF-8; 0 if they are not UTF-8.
+std::size_t character_size(std::string_view text) {
+  const auto lead = static_cast<unsigned char>(text[0]);
+  const std::size_t size = lead < 0x80   ? 1
+                           : lead < 0xC2 ? 0
+                           : lead < 0xE0 ? 2
+                           : lead < 0xF0 ? 3
+                                         : 4;
+  const auto is_tail = [](char c) { return (c & 0xC0) == 0x80; };
+  return size > 0 && size <= text.size() &&
+                 std::all_of(text.data() + 1, text.data() + size, is_tail)
+             ? size
+             : 0;
+}
+
+/// A label in a file must not be able to send commands to the terminal: by the controls of ASCII,
+/// or by those from U+0080 to U+009F, in UTF-8 or as bare bytes.
+std::string printable(std::string_view text) {
+  std::string plain;
+  while (!text.empty()) {
+    const std::size_t size = character_size(text);
+    const std::string_view one = text.substr(0, std::max<std::size_t>(size, 1));
+    const bool is_control = (one < " " && one != "\n") || (one >= "\x7F" && one < "\xC2\xA0");
+    plain += size == 0 || is_control ? "?" : one;
+    text.remove_prefix(one.size());
+  }
+  return plain;
 }
 
 /// What the terminal's last line shows. Only the main thread prints.
@@ -24,18 +44,7 @@ std::string& shown_status() {
   return text;
 }
 
-volatile std::sig_atomic_t interrupts = 0;
-
-/// Two may be one request, as `timeout` sends it to the process and then to its group.
-void note_interrupt(int signal) {
-  interrupts = interrupts + 1;
-  if (interrupts > 2) std::_Exit(128 + signal);
-}
-
 }  // namespace
-
-void catch_interrupts() { platform::on_interrupt(note_interrupt); }
-bool is_interrupted() { return interrupts != 0; }
 
 void show_status(const std::string& text) {
   constexpr std::size_t kWidth = 79;  // A line that wraps cannot be written over.
@@ -50,9 +59,11 @@ void ring_bell() {
 
 void print(const std::string& text) {
   show_status("");
-  if (!(std::cout << printable(text) << std::flush))
+  if (!(std::cout << printable(text) << std::flush) && !are_outputs_protected())
     throw std::runtime_error("cannot write to standard output");
 }
+
+bool has_output_failed() { return std::cout.fail(); }
 
 void print_warning(const std::string& text) { print_error("warning: " + text); }
 

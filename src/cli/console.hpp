@@ -4,10 +4,14 @@
 #include <functional>
 #include <string>
 
+#include "cli/interrupts.hpp"
+
 namespace posefit::cli {
 
-/// Writes to standard output and flushes. Throws if that fails, so that no result is lost unseen.
+/// Writes to standard output and flushes. If that fails it throws, so that no result is lost
+/// unseen; but with files still to write, it only sets `has_output_failed`.
 void print(const std::string& text);
+bool has_output_failed();
 
 void print_warning(const std::string& text);
 void print_error(const std::string& text);
@@ -16,11 +20,6 @@ void print_error(const std::string& text);
 /// status line's place.
 void show_status(const std::string& text);
 void ring_bell();
-
-/// From now on, Ctrl-C or a request to end breaks off a read and sets `is_interrupted`. A third one
-/// ends the program.
-void catch_interrupts();
-bool is_interrupted();
 
 /// A line of a summary: a label, and its text in a column of its own.
 std::string summary_line(const std::string& label, const std::string& text);

@@ -79,9 +79,13 @@ ExitStatus run(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? kAllOk : kBadInput;
   }
-  if (chosen != nullptr) return chosen->run();
-  std::cerr << app.help();
-  return kBadInput;
+  if (chosen == nullptr) {
+    std::cerr << app.help();
+    return kBadInput;
+  }
+  const ExitStatus status = chosen->run();
+  if (has_output_failed()) throw std::runtime_error("cannot write to standard output");
+  return status;
 }
 
 }  // namespace

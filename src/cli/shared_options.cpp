@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <fstream>
 #include <sstream>
 
 #include "cli/present.hpp"
+#include "platform.hpp"
 #include "posefit/core/pose.hpp"
 #include "posefit/io/pose.hpp"
 
@@ -19,6 +21,33 @@ bool is_same_file(const std::string& a, const std::string& b) {
   if (a == "-") return fs::is_regular_file(b, error) && fs::equivalent("/dev/stdin", b, error);
   return fs::equivalent(a, b, error) ||
          fs::absolute(a, error).lexically_normal() == fs::absolute(b, error).lexically_normal();
+}
+
+/// The half turn between LPS and RAS, or none.
+Pose flip(bool is_needed) {
+  Pose pose = Pose::Identity();
+  if (is_needed) pose.linear().diagonal() << -1, -1, 1;
+  return pose;
+}
+
+/// The folder that an output goes to, once a file has been made there; empty for a pipe or a
+/// device.
+std::string tested_folder(const char* flag, const std::string& path) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  if (fs::is_directory(path, error)) refuse(flag, "must name a file, but is a folder: " + path);
+  if (fs::exists(path, error) && !fs::is_regular_file(path, error)) return "";
+  const fs::path target = fs::weakly_canonical(fs::absolute(path, error), error);
+  if (error) refuse(flag, "cannot be written: " + error.message());
+  const fs::path folder = target.parent_path();
+  if (!fs::is_directory(folder, error))
+    refuse(flag, "names a folder that is not there: " + folder.string());
+  const fs::path draft = folder / platform::draft_name(0);
+  if (!std::ofstream(draft))
+    refuse(flag, "cannot be written in " + folder.string() + ": " +
+                     std::generic_category().message(errno));
+  fs::remove(draft, error);
+  return folder.string();
 }
 
 }  // namespace
@@ -81,6 +110,7 @@ void SharedOptions::check(std::vector<std::string> inputs) const {
   inputs.push_back(init);
   inputs.push_back(prior);
   inputs.push_back(targets);
+  std::vector<std::string> folders;
   for (const auto& [flag, path] : {std::pair("--output", output),
                                    {"--aligned", aligned},
                                    {"--map", map},
@@ -89,14 +119,14 @@ void SharedOptions::check(std::vector<std::string> inputs) const {
                                    {"--save-touches", touches}}) {
     if (path.empty()) continue;
     for (const std::string& other : inputs) {
-      if (is_same_file(other, path)) refuse(flag, "would overwrite " + other);
+      // "session.txt#planned" is a section of a file.
+      if (is_same_file(other, path) || is_same_file(other.substr(0, other.rfind('#')), path))
+        refuse(flag, "would overwrite " + other);
     }
-    std::error_code error;
-    const std::filesystem::path folder = std::filesystem::absolute(path, error).parent_path();
-    if (!std::filesystem::is_directory(folder, error))
-      refuse(flag, "names a folder that is not there: " + folder.string());
+    folders.push_back(tested_folder(flag, path));
     inputs.push_back(path);
   }
+  if (!folders.empty()) protect_outputs(folders);
 }
 
 std::optional<Eigen::Vector3d> SharedOptions::viewpoint_of(
@@ -104,9 +134,24 @@ std::optional<Eigen::Vector3d> SharedOptions::viewpoint_of(
   if (viewpoint.empty()) return std::nullopt;
   const Eigen::Vector3d given =
       source_scale.value_or(1) * Eigen::Vector3d(comma_separated_numbers(viewpoint).data());
-  if (!stored_space) return spaces().from_unmarked(given);
-  const double sign = stored_space == spaces().space() ? 1 : -1;
-  return Eigen::Vector3d(sign * given.x(), sign * given.y(), given.z());
+  return turn_from(stored_space) * given;
+}
+
+Pose SharedOptions::turn_from(std::optional<Space> stored_space) const {
+  if (!stored_space) return flip(spaces().from_unmarked(Eigen::Vector3d::Ones()).x() < 0);
+  return flip(spaces().space() && stored_space != spaces().space());
+}
+
+Pose SharedOptions::slicer_model_from_target() const {
+  return flip(spaces().space() != Space::ras);
+}
+
+void SharedOptions::warn_of_slicer_default() const {
+  if (is_target_marked_ == false && spaces().space() == Space::ras &&
+      !std::exchange(has_warned_of_slicer_, true))
+    print_warning(
+        "the target is taken to be in RAS, but does not say so, and 3D Slicer loads such a model "
+        "as LPS; choose RAS under Show Options as you load it, or it will be half a turn off");
 }
 
 std::optional<Pose> SharedOptions::initial_pose() const {
@@ -116,7 +161,7 @@ std::optional<Pose> SharedOptions::initial_pose() const {
   const PoseFile file = read_poses(init, options);
   const Pose& pose = file.single(init);
   warn_of_reading(init, file);
-  return pose;
+  return file.format == "ITK" ? pose * tfm_source_from_source() : pose;
 }
 
 std::optional<UncertainPose> SharedOptions::prior_pose() const {
@@ -132,8 +177,11 @@ void SharedOptions::save(const Verdict& verdict, const Pose& pose, const std::st
                          const std::optional<PoseCovariance>& covariance) const {
   if (output.empty()) return;
   const Space space = spaces().space().value_or(Space::lps);
-  // The file has no status, so it must not pass for a prior unless that was ok.
-  if (covariance && verdict.ok()) {
+  if (extension_of(output) == ".tfm") {
+    warn_of_slicer_default();
+    write_pose(output, pose * tfm_source_from_source(), name, space);
+  } else if (covariance && verdict.ok()) {
+    // The file has no status, so it must not pass for a prior unless that was ok.
     write_uncertain_pose(output, {pose, *covariance}, name, space);
   } else {
     write_pose(output, pose, name, space);
@@ -177,6 +225,11 @@ void SharedOptions::save_registration(const Registration& result, GeometryFile s
   save_aligned(result.T_target_source, source);
 }
 
+// Slicer turns a .tfm's source into RAS, so a frame that it shows as it is must be turned first.
+Pose SharedOptions::tfm_source_from_source() const {
+  return is_source_live ? slicer_model_from_target() * turn_from({}) : Pose::Identity();
+}
+
 CommonSpace& SharedOptions::spaces() const {
   if (spaces_) return *spaces_;
   return assumed_space.empty() ? spaces_.emplace()
@@ -190,6 +243,7 @@ void SharedOptions::warn_of_space() const {
 
 GeometryFile SharedOptions::load(const std::string& path, const ReadOptions& options) const {
   GeometryFile file = spaces().read(path, options);
+  if (!is_target_marked_) is_target_marked_ = file.stored_space.has_value();
   warn_of_reading(path, file);
   warn_of_space();
   return file;

@@ -32,12 +32,19 @@ struct SharedOptions {
   std::string viewpoint;
   std::string lock;
   std::string prior;
+  /// The source is a tracker's frame, which Slicer shows as if it were RAS.
+  bool is_source_live = false;
 
   /// It learns the space from the files as a command reads them, so the target must come first.
   CommonSpace& spaces() const;
   /// Reads a file into that space, and warns of what was assumed or left out.
   GeometryFile load(const std::string& path, const ReadOptions& options = {}) const;
   void warn_of_space() const;
+  /// From the frame of input with this marker to the run's space. It is its own inverse.
+  Pose turn_from(std::optional<Space> stored_space) const;
+  /// From the run's space to RAS, as Slicer turns a model when it loads it.
+  Pose slicer_model_from_target() const;
+  void warn_of_slicer_default() const;
   /// The points of --targets, if that was given. `unit` is the one that the target states.
   GeometryFile load_targets(const std::string& unit) const;
 
@@ -59,7 +66,8 @@ struct SharedOptions {
   /// Appends the shared options of these names to a command's own arguments.
   std::vector<Argument> with(std::vector<Argument> own, const std::vector<std::string>& names);
 
-  /// Refuses values out of range, and an output that would overwrite an input or another output.
+  /// Refuses values out of range, and an output that cannot be written or would overwrite an input
+  /// or another output.
   void check(std::vector<std::string> inputs) const;
 
   /// That of --viewpoint, scaled and turned as a source with this marker is.
@@ -83,6 +91,10 @@ struct SharedOptions {
   void save_registration(const Registration& result, GeometryFile source) const;
 
  private:
+  Pose tfm_source_from_source() const;
+
+  mutable std::optional<bool> is_target_marked_;
+  mutable bool has_warned_of_slicer_ = false;
   mutable std::optional<CommonSpace> spaces_;
   mutable bool has_warned_of_space_ = false;
 };

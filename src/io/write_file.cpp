@@ -27,7 +27,7 @@ std::error_code write_and_close(std::FILE* file, std::string_view content) {
 /// Writes beside the target and then renames, which replaces it in one step.
 std::error_code replace(const fs::path& target, std::string_view content) {
   for (int attempt = 0;; ++attempt) {
-    const fs::path draft = target.parent_path() / (".posefit-" + std::to_string(attempt) + ".part");
+    const fs::path draft = target.parent_path() / platform::draft_name(attempt);
     std::FILE* file = std::fopen(draft.string().c_str(), "wbx");
     if (file == nullptr && errno == EEXIST) continue;
     if (file == nullptr) return last_error();

@@ -23,6 +23,48 @@ TEST(ProbeCommand, AnswersEveryPointSurvivesBadLinesAndUndoes) {
   EXPECT_TRUE(sim::contains(run.error, "line 25 is left out")) << run.error;
 }
 
+TEST(ProbeCommand, ReadsATableAsLocateDoes) {
+  const sim::Scratch scratch;
+  write_mesh(scratch.path("lps.ply"), read_mesh(sim::bundled("bunny.ply")), Space::lps);
+  const Points points = read_points(sim::bundled("bunny_probes.csv")).points;
+  for (const auto& [heading, label] :
+       {std::pair("", "#"), {"", ""}, {"Case 17\nNo,R,A,S\n", "P "}}) {
+    std::string table = heading;
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      table += label + std::to_string(i + 1);
+      for (const double value : points[i]) table += "," + exact_text(value);
+      table += "\r\n";
+    }
+    const std::string arguments = " --json " + scratch.path("lps.ply");
+    const sim::Run probed = sim::run_program("probe" + arguments, table);
+    const sim::Run located = sim::run_program("locate" + arguments + " -", table);
+    ASSERT_EQ(probed.lines().size(), points.size()) << probed.error;
+    EXPECT_LT(sim::pose_gap(sim::pose_from(probed.lines().back()["T_target_source"]),
+                            sim::pose_from(located.json()["T_target_source"])),
+              2);
+  }
+}
+
+TEST(ProbeCommand, TakesARateForARecordingWhoseTimesAreNotSeconds) {
+  const sim::Scratch scratch;
+  std::vector<TimedPose> poses = read_poses(sim::bundled("bunny_pointer.csv")).poses;
+  const double rate = 1 / (poses[1].time - poses[0].time);
+  for (TimedPose& one : poses) one.time *= 1000;
+  write_trajectory(scratch.path("ms.csv"), poses, "T_tracker_tool");
+  const std::string command =
+      "probe data/block.stl --json --tip -15,0,-160 --tracker " + scratch.path("ms.csv");
+  EXPECT_TRUE(sim::contains(sim::run_program(command).error, "give its rate with --fps"));
+  EXPECT_EQ(sim::run_program(command + " --fps " + exact_text(rate)).lines().size(), 20U);
+}
+
+TEST(Program, SendsNoControlCharacterToATerminal) {
+  const sim::Scratch scratch;
+  const std::string path =
+      scratch.write("a.csv", "\u009B2J\u00E4\x1B,0,0,0\nb,1,0,0\nc,0,1,0\nd,0,0,1.5\n");
+  EXPECT_TRUE(sim::contains(sim::run_program("fit " + path + " " + path).out, "?2J\u00E4?: "));
+  EXPECT_TRUE(sim::contains(sim::run_program("info 'no\x9Bq'").error, "no?q"));
+}
+
 TEST(ProbeCommand, AnswersBeforeItsInputEnds) {
   const sim::Scratch scratch;
   // The writer sends its second point only once it has seen the answer to its first.

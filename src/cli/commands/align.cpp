@@ -42,19 +42,23 @@ struct AlignCommand : ScanArguments {
 
     Json object = with_space(to_json(result));
     std::string text = summary(result);
-    const ReportOptions page =
-        inspection.report_options(file_name(source_path) + " on " + file_name(target_path));
+    std::optional<Surface> surface;
+    Deviations found;
     if (inspection.are_wanted(*this) && std::isfinite(result.rms)) {
-      const Surface surface = surface_of(target, target_path, threads);
-      const Deviations found = deviations(surface, source.points(), result);
+      surface = surface_of(target, target_path, threads);
+      found = deviations(*surface, source.points(), result);
       text += inspection.add_share(found, object);
-      if (!deviations_path.empty()) write_deviations(deviations_path, {found});
-      if (!report.empty()) write_file(report, html_report(result, surface, found, page));
-    } else if (!report.empty()) {
-      write_file(report, html_report(result, target.points(), source.points(), options.init, page));
     }
     print_result(object, text + space_summary(), seconds);
     if (result.status != Status::too_few) save_registration(result, source);
+    if (surface && !deviations_path.empty()) write_deviations(deviations_path, {found});
+    if (!report.empty()) {
+      const ReportOptions page =
+          inspection.report_options(file_name(source_path) + " on " + file_name(target_path));
+      write_file(report, surface ? html_report(result, *surface, found, page)
+                                 : html_report(result, target.points(), source.points(),
+                                               options.init, page));
+    }
     return exit_status(result);
   }
 };

@@ -72,8 +72,8 @@ struct AxesCommand : SharedOptions {
                            short_text(degrees(pair.angle), 4) + " degrees");
     }
     print_result(to_json(frame).set("axes", axis_list), text, seconds);
-    if (!report.empty()) write_file(report, html_report(frame, axes, sweeps, page));
     if (has_frame) save(frame, frame.T_camera_robot, "T_camera_robot", frame.covariance);
+    if (!report.empty()) write_file(report, html_report(frame, axes, sweeps, page));
     return exit_status(frame);
   }
 };

@@ -60,13 +60,13 @@ struct HandEyeCommand : SharedOptions {
     print_result(
         is_camera_fixed ? to_json(FixedCameraCalibration(result), camera) : to_json(result, camera),
         summary(result, camera), seconds);
-    const ReportOptions page{file_name(camera_path) + " against " + file_name(hand_path), camera};
-    if (!report.empty())
-      write_file(report, html_report(result, hand.poses, camera.poses, page, is_camera_fixed));
     const UncertainPose main =
         is_camera_fixed ? result.uncertain_pattern() : result.uncertain_pose();
     if (result.status != Status::too_few)
       save(result, main.pose, is_camera_fixed ? "T_base_camera" : "T_hand_camera", main.covariance);
+    const ReportOptions page{file_name(camera_path) + " against " + file_name(hand_path), camera};
+    if (!report.empty())
+      write_file(report, html_report(result, hand.poses, camera.poses, page, is_camera_fixed));
     return exit_status(result);
   }
 };

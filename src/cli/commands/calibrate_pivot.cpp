@@ -38,6 +38,7 @@ struct PivotCommand : SharedOptions {
     options.has_reference = stream.has_reference();
     LivePivot live(options);
     double seconds = 0;
+    Hindrances hindrances;
     catch_interrupts();
     follow(
         stream,
@@ -47,7 +48,10 @@ struct PivotCommand : SharedOptions {
           seconds = stopwatch.seconds();
           return !live.is_enough();
         },
-        [&] { show_status(status_of(stream, live)); });
+        [&] {
+          hindrances.note(trouble_of(stream, live.visibility()));
+          show_status(status_of(stream, live));
+        });
     if (live.is_enough()) {
       ring_bell();
       if (!json)
@@ -81,10 +85,10 @@ struct PivotCommand : SharedOptions {
     if (!result.outliers.empty())
       text += summary_line("Left out", outlier_list(result.outliers, log));
     print_result(to_json(result, log), text, seconds);
-    const ReportOptions page{"Pivot calibration of " + file_name(tracker.source), log};
-    if (!report.empty()) write_file(report, html_report(result, poses, page));
     if (result.status != Status::too_few)
       save(result, T_tool_tip.pose, "T_tool_tip", T_tool_tip.covariance);
+    const ReportOptions page{"Pivot calibration of " + file_name(tracker.source), log};
+    if (!report.empty()) write_file(report, html_report(result, poses, page));
     return exit_status(result);
   }
 };

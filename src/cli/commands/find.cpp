@@ -61,14 +61,14 @@ struct FindCommand : ScanFiles {
       print(json ? object.set("seconds", seconds).text() + "\n" : text);
     }
     if (!json) print(space_summary() + time_summary(seconds));
+    const Finding& best = copies[0];
+    if (best.reason != Reason::not_found && best.status != Status::too_few)
+      save(best, best.T_target_source, "T_target_source", best.covariance);
     if (!deviations_path.empty()) write_deviations(deviations_path, all);
     if (!report.empty())
       write_file(report, html_report(copies, surface, scene.points(),
                                      inspection.report_options(file_name(model_path) + " in " +
                                                                file_name(scene_path))));
-    const Finding& best = copies[0];
-    if (best.reason != Reason::not_found && best.status != Status::too_few)
-      save(best, best.T_target_source, "T_target_source", best.covariance);
     return std::any_of(copies.begin(), copies.end(), [](const Finding& copy) { return copy.ok(); })
                ? kAllOk
                : kNotOk;

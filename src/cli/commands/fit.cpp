@@ -58,13 +58,12 @@ struct FitCommand : SharedOptions {
         target_errors(result, places.mesh.vertices, target_directions(places));
     print_result(with_space(to_json(result, pairs)).set("targets", to_json(errors, places)),
                  summary(result, pairs, places), seconds);
+    if (result.status != Status::too_few) save_registration(result, {});
     if (!report.empty()) {
       const std::string title = file_name(source_path) + " on " + file_name(target_path);
       write_file(report,
                  html_report(result, pairs.target, pairs.source, errors, {title, pairs, places}));
     }
-    if (result.status == Status::too_few) return kNotOk;
-    save_registration(result, {});
     return exit_status(result);
   }
 };

@@ -41,11 +41,11 @@ struct PnpCommand : CameraArguments {
                                                 {"at the centre of the points", " px", "match"}) +
                                focal_summary(result);
       worst = std::max(worst, frame.print_result(*this, result, text, seconds));
+      if (result.status != Status::too_few) save(result, pose.pose, pose.name, result.covariance);
       if (!report.empty())
         write_file(report,
                    html_report(result, camera.with_focal(result.focal), world, pixels,
                                {"The pose from " + file_name(table_path), frame.as_records()}));
-      if (result.status != Status::too_few) save(result, pose.pose, pose.name, result.covariance);
     }
     return worst;
   }

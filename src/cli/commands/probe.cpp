@@ -1,17 +1,8 @@
-#include <iostream>
-#include <sstream>
-
 #include "cli/touch/pointer_input.hpp"
-#include "posefit/io/line_reader.hpp"
+#include "cli/touch/table_input.hpp"
 
 namespace posefit::cli {
 namespace {
-
-bool is_word(const std::string& word, const std::string& line) {
-  std::istringstream words(lower_case(line));
-  std::string found;
-  return words >> found && found == word && !(words >> found);
-}
 
 struct ProbeCommand : ProbeArguments {
   PointerArguments pointer;
@@ -30,42 +21,9 @@ struct ProbeCommand : ProbeArguments {
       refuse("--save-touches", "would overwrite " + touches + "; pass --resume to go on from it");
   }
 
-  /// A bad line gets a warning, and changes nothing.
-  void take(const std::string& line, std::size_t number, LineReader& reader,
-            LiveProbing& probing) const {
-    const auto complain = [&](const std::string& cause) {
-      print_warning("line " + std::to_string(number) + " is left out: " + cause);
-    };
-    try {
-      if (is_word("undo", line)) return probing.undo();
-      if (is_word("check", line)) return probing.expect_check();
-      const Table row = reader.parse(line);
-      if (row.size() == 0) return;
-      const auto vector_at = [&](const std::string& name) {
-        return row.has(name) ? std::optional(Eigen::Vector3d(row.row(0) + row.column(name)))
-                             : std::nullopt;
-      };
-      const double scale = source_scale.value_or(1);
-      const auto length_of = [&](const std::vector<double>& lengths) {
-        return lengths.empty() ? std::nullopt : std::optional(scale * lengths[0]);
-      };
-      probing.add({scale * Eigen::Vector3d(row.row(0)),
-                   vector_at("nx"),
-                   vector_at("dx"),
-                   length_of(row.quality.noise),
-                   {},
-                   length_of(row.quality.standoffs),
-                   item_of(row.quality.groups, 0)},
-                  row.labels.empty() ? "" : row.labels.front(), source_scale ? "" : row.unit);
-    } catch (const FileError& error) {
-      complain(error.cause());
-    } catch (const std::invalid_argument& error) {
-      complain(error.what());
-    }
-  }
-
-  ExitStatus run() const {
+  ExitStatus run() {
     check_all();
+    is_source_live = !pointer.source.empty() || !viewer.empty();
     const UncertainPose T_tool_tip = pointer.load_tip();
     const Eigen::Vector3d tip = T_tool_tip.pose.translation();
     const double scale = source_scale.value_or(1);
@@ -73,20 +31,21 @@ struct ProbeCommand : ProbeArguments {
     LiveProbing probing(*this,
                         tip_covariance.isZero(0) ? std::nullopt : std::optional(tip_covariance));
     catch_interrupts();
-    // A tracker's frame is no patient's, and its space matters only to a pose that states one.
-    if (pointer.source.empty() || !init.empty() || extension_of(output) == ".tfm")
-      spaces().note_unmarked(pointer.source.empty() ? "standard input" : "the tracker");
-    warn_of_space();
-    LineReader reader({"x y z nx ny nz dx dy dz", "x y z dx dy dz", "x y z nx ny nz", "x y z"},
-                      pointer.source.empty() ? reading : ReadOptions());
-    std::size_t number = 0;
-    const auto take_line = [&](const std::string& line) { take(line, ++number, reader, probing); };
-    if (pointer.source.empty()) {
-      for (std::string line;
-           !is_interrupted() && LineReader::next_line(std::cin, line) && !is_interrupted();)
-        take_line(line);
-    } else {
-      PointerInput(pointer, tip, *this, probing).run(take_line);
+    TableInput typed(*this, pointer.source.empty() ? reading : ReadOptions(), probing);
+    try {
+      if (pointer.source.empty()) {
+        typed.run();
+      } else {
+        // A tracker's frame is no patient's, and its space matters only to a guess that states one.
+        if (!init.empty() && extension_of(init) != ".tfm") spaces().note_unmarked("the tracker");
+        warn_of_space();
+        PointerInput(pointer, tip, *this, probing).run([&](const std::string& line) {
+          typed.take(line);
+        });
+      }
+    } catch (const std::exception&) {
+      if (probing.count() > 0) probing.finish();  // The touches so far are not lost with it.
+      throw;
     }
     return probing.finish();
   }

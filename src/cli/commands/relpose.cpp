@@ -66,12 +66,12 @@ struct RelposeCommand : CameraArguments {
         estimate_summary(result, pose, table, {"of the baseline across it", " px", "match"}) +
             focal_summary(result),
         seconds);
+    if (result.status != Status::too_few) save(result, pose.pose, pose.name);
     const Camera found = first_camera.with_focal(result.focal);
     if (!report.empty())
       write_file(report,
                  html_report(result, found, first, is_focal_unknown() ? found : second_camera,
                              second, {"The first view of " + file_name(table_path), table}));
-    if (result.status != Status::too_few) save(result, pose.pose, pose.name);
     return exit_status(result);
   }
 };

@@ -27,6 +27,7 @@ class LiveProbing {
     if (options.resumes) resume();
     answer_ = advise();
     if (const std::optional<Address> address = Address::parse(options.viewer)) {
+      options.warn_of_slicer_default();
       viewer_ = connect_viewer(*address);
       viewer_->show(scene());
     }
@@ -37,29 +38,28 @@ class LiveProbing {
   const Guidance& answer() const { return answer_; }
   std::size_t count() const { return labels_.size(); }
 
-  /// Between the frame of the input and the run's space; it is its own inverse.
-  Eigen::Vector3d turned(const Eigen::Vector3d& vector) const {
-    return options_.spaces().from_unmarked(vector);
+  /// In the tracker's frame.
+  Eigen::Vector3d last_point() const {
+    return options_.turn_from({}) * live_.source().points.back();
   }
-  Eigen::Vector3d last_point() const { return turned(live_.source().points.back()); }
 
   /// Makes the next touch a check.
   void expect_check() { is_check_next_ = true; }
 
   /// Its lengths are in the model's unit. It throws for a bad one, and then changes nothing.
-  void add(Touch touch, const std::string& label = "", const std::string& unit = "") {
+  void add(Touch touch, const std::string& label = "", const Records& input = {}) {
     const Stopwatch stopwatch;
-    touch.point = turned(touch.point);
-    if (touch.normal) touch.normal = turned(*touch.normal);
-    if (touch.direction) touch.direction = turned(*touch.direction);
-    if (touch.tool_rotation)
-      touch.tool_rotation = turned(Eigen::Vector3d::Ones()).asDiagonal() * *touch.tool_rotation;
+    const Pose turn = options_.turn_from(input.stored_space);
+    touch.point = turn * touch.point;
+    if (touch.normal) touch.normal = turn * *touch.normal;
+    if (touch.direction) touch.direction = turn * *touch.direction;
+    if (touch.tool_rotation) touch.tool_rotation = turn.linear() * *touch.tool_rotation;
     if (std::exchange(is_check_next_, false)) {
       live_.check(touch);
     } else {
       live_.add_touch(touch);
       labels_.push_back(label);
-      unit_ = unit;
+      unit_ = options_.source_scale ? "" : input.unit;
     }
     respond(stopwatch);
   }
@@ -76,12 +76,11 @@ class LiveProbing {
     if (viewer_) viewer_->tell_news();
   }
 
-  /// The files come first, as the terminal may have gone.
   ExitStatus finish() {
-    session_.save(answer_, source(), "Probes");
     if (!options_.json)
       print("\n" + registration_summary(answer_.result, source()) + options_.space_summary() +
             (answer_.has_pose() ? session_.errors_summary(answer_.result) : ""));
+    session_.save(answer_, source(), "Probes");
     return exit_status(answer_.result);
   }
 
@@ -147,19 +146,15 @@ class LiveProbing {
     return file;
   }
 
-  /// Slicer turns a model into RAS as it loads it, and takes one with no marker to be in LPS.
   Scene scene() const {
     const Registration& result = answer_.result;
-    Pose T_tracker_source = Pose::Identity();
-    T_tracker_source.linear().diagonal() = turned(Eigen::Vector3d::Ones());
-    Pose T_model_ras = Pose::Identity();
-    if (options_.spaces().space() != Space::ras) T_model_ras.linear().diagonal() << -1, -1, 1;
+    const Pose T_tracker_source = options_.turn_from({});
     Pose T_tracker_model = T_tracker_source * result.T_target_source.inverse();
     T_tracker_model.affine() /= result.scale;  // OpenIGTLink takes any affine map.
     const bool is_enough = answer_.enough.value_or(false);
     std::string verdict = to_string(result.status) + (": " + result.message);
     if (answer_.enough) verdict += is_enough ? " That is enough." : " Keep probing.";
-    return {T_tracker_model * T_model_ras,
+    return {T_tracker_model * options_.slicer_model_from_target().inverse(),
             result.ok(),
             transformed(T_tracker_source, live_.source().points),
             result.outliers,

@@ -200,15 +200,14 @@ struct TouchSession {
                                        (guidance.result.ok() ? "" : ", if this pose is right"));
   }
 
-  /// Writes each of --output, --aligned and --report that was asked for.
+  /// Writes each of --output, --aligned and --report that was asked for, the pose first.
   void save(const Guidance& guidance, const GeometryFile& source, const std::string& name) const {
-    if (!options.report.empty()) {
-      const std::string title = file_name(name) + " on " + file_name(options.model.path);
-      write_file(options.report, html_report(guidance, model, source.mesh.vertices,
-                                             {title, source, targets, landmarks}));
-    }
-    if (guidance.result.status == Status::too_few) return;
-    options.save_registration(guidance.result, source);
+    if (guidance.result.status != Status::too_few)
+      options.save_registration(guidance.result, source);
+    if (options.report.empty()) return;
+    const std::string title = file_name(name) + " on " + file_name(options.model.path);
+    write_file(options.report, html_report(guidance, model, source.mesh.vertices,
+                                           {title, source, targets, landmarks}));
   }
 };
 

@@ -1,0 +1,85 @@
+#include <sys/stat.h>
+
+#include "cli/program.hpp"
+#include "posefit/io.hpp"
+#include "support/loopback.hpp"
+
+namespace posefit {
+namespace {
+
+bool holds_the_bunnys_pose(const std::string& path) {
+  return std::filesystem::exists(path) &&
+         sim::pose_gap(read_pose(path), read_pose(sim::bundled("bunny_probes_pose.txt"))) < 10;
+}
+
+}  // namespace
+
+TEST(NothingLost, AnOutputThatCannotBeWrittenIsRefusedBeforeTheFirstTouch) {
+  const sim::Scratch scratch;
+  std::filesystem::create_directory(scratch.path("folder.txt"));
+  sim::expect_refusal("probe data/block.stl --output " + scratch.path("folder.txt"), "is a folder");
+  sim::expect_refusal("probe data/block.stl --report " + scratch.path("no/r.html"), "not there");
+  if (std::filesystem::exists("/proc/self"))
+    sim::expect_refusal("probe data/block.stl --save-touches /proc/t.csv", "cannot be written");
+}
+
+TEST(NothingLost, ThePoseIsWrittenWhenTheReportOrTheOutputFails) {
+  if (!std::filesystem::exists("/dev/full")) GTEST_SKIP() << "there is no full device";
+  for (const std::string command : {"locate data/bunny.ply data/bunny_probes.csv",
+                                    "probe data/bunny.ply < data/bunny_probes.csv"}) {
+    for (const char* failure : {" --report /dev/full", " > /dev/full"}) {
+      const sim::Scratch scratch;
+      EXPECT_EQ(sim::run_program(command + " --output " + scratch.path("p.txt") + failure).status,
+                2);
+      EXPECT_TRUE(holds_the_bunnys_pose(scratch.path("p.txt"))) << command << failure;
+    }
+  }
+}
+
+TEST(NothingLost, ProbeWritesThePoseWhenItsReaderOrItsTerminalGoes) {
+  for (const bool hangs_up : {false, true}) {
+    const sim::Scratch scratch;
+    sim::RunningProgram program("probe data/bunny.ply --output " + scratch.path("p.txt"));
+    program.type(sim::file_content(sim::bundled("bunny_probes.csv")));
+    program.out.take_through("20 points");
+    program.out.reset();
+    usleep(100000);
+    hangs_up ? program.hang_up() : program.type("undo\n");
+    EXPECT_EQ(program.finish().first, 2);
+    EXPECT_TRUE(holds_the_bunnys_pose(scratch.path("p.txt")));
+  }
+}
+
+TEST(NothingLost, LocateAndTrackOutliveTheirReaderAndTheirTerminal) {
+  for (const auto& [command, input] :
+       {std::pair<std::string, std::string>("locate data/bunny.ply ", "bunny_probes.csv"),
+        {"track --json --camera data/camera.yml ", "tumbling.csv"}}) {
+    const sim::Scratch scratch;
+    ASSERT_EQ(mkfifo(scratch.path("in").c_str(), 0600), 0);
+    sim::RunningProgram program(command + scratch.path("in") + " --output " +
+                                scratch.path("p.txt"));
+    std::ofstream pipe(scratch.path("in"));  // It opens once the program has come to read.
+    program.out.reset();
+    program.hang_up();
+    pipe << sim::file_content(sim::bundled(input));
+    pipe.close();
+    EXPECT_EQ(program.finish().first, 2);
+    EXPECT_FALSE(read_poses(scratch.path("p.txt")).poses.empty()) << command;
+  }
+}
+
+TEST(NothingLost, CtrlCRemovesTheDraft) {
+  const sim::Scratch scratch;
+  ASSERT_EQ(mkfifo(scratch.path("in").c_str(), 0600), 0);
+  sim::RunningProgram program("locate data/block.stl " + scratch.path("in") + " --output " +
+                              scratch.path("p.txt"));
+  const std::ofstream pipe(scratch.path("in"));
+  // A real one lasts too briefly to be hit on purpose.
+  const std::string draft =
+      scratch.write(".posefit-" + std::to_string(program.process()) + "-0.part", "half");
+  program.press_ctrl_c();
+  EXPECT_EQ(program.finish().first, -1);
+  EXPECT_FALSE(std::filesystem::exists(draft));
+}
+
+}  // namespace posefit
