@@ -65,6 +65,12 @@ def mix_in(compiled: type, methods: type) -> None:
                 setattr(compiled, name, method)
 
 
+class UnpicklableMethods:
+    def __reduce__(self: Any) -> tuple[Any, ...]:
+        # The default one aborts the interpreter, under pickle's protocols 0 and 1.
+        raise TypeError(f"cannot pickle a {type(self).__name__}")
+
+
 class RecordMethods:
     def __reduce__(self: Any) -> tuple[Any, ...]:
         return type(self), (), {name: getattr(self, name) for name in self._setters}
@@ -162,24 +168,36 @@ def _construct(*args: Any, **kwargs: Any) -> Any:
 
 
 def _bound(bind: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
-    return bind(*map(_snapshot, args), **{key: _snapshot(value) for key, value in kwargs.items()})
+    return bind(*map(snapshot, args), **{key: snapshot(value) for key, value in kwargs.items()})
 
 
-def _snapshot(value: Any) -> Any:
+def snapshot(value: Any) -> Any:
     """A copy that the caller cannot change, and that can be pickled as Open3D's types cannot."""
-    if hasattr(value, "_recipe") or hasattr(value, "_setters"):
+    if isinstance(value, np.ndarray):
+        return value.copy()
+    if isinstance(value, Cloud):
+        return Cloud(**{name: snapshot(part) for name, part in vars(value).items()})
+    if isinstance(value, (tuple, list)):
+        if value and isinstance(value[0], float):
+            return tuple(value)
+        parts = map(snapshot, value)
+        return Mesh(*parts) if isinstance(value, Mesh) else tuple(parts)
+    if value is None or isinstance(value, (str, int, float)) or _is_compiled(value):
         return value
     for corners in ("faces", "triangles"):
-        if hasattr(value, corners):
+        if hasattr(value, corners) and hasattr(value, "vertices"):
             return Mesh(np.array(value.vertices), np.array(getattr(value, corners)))
     for points in ("points", "vertices"):
         if hasattr(value, points):
             normals = getattr(value, "normals", None)
             copied = None if normals is None else np.array(normals)
             return Cloud(np.array(getattr(value, points)), copied)
-    if isinstance(value, (tuple, list)) and len(value) == 2:
-        return tuple(map(_snapshot, value))
-    return np.array(value) if hasattr(value, "__len__") else copy.copy(value)
+    is_array = hasattr(value, "__len__") or hasattr(value, "__array__")
+    return np.array(value) if is_array else copy.copy(value)
+
+
+def _is_compiled(value: Any) -> bool:
+    return any(base.__module__ == "posefit" for base in type(value).__mro__)
 
 
 def _brief(value: Any) -> str:

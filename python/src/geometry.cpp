@@ -129,7 +129,7 @@ void bind_sampling(py::module_& module) {
           "Independent points with their triangles' normals. The seed is 0 by default.")
       .remade();
   Class<VoxelGrid>(module, "VoxelGrid", "voxel_downsample for points that come in parts.",
-                   Sharing::in_turn)
+                   Sharing::unbroken)
       .constructor("VoxelGrid(voxel)", [](double voxel) { return VoxelGrid(voxel); })
       .method(
           "add(self, points)", [](VoxelGrid& self, PointsView points) { self.add(points); },

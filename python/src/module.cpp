@@ -30,6 +30,7 @@ void bind_all(py::module_& module) {
   py::options options;
   options.disable_function_signatures();
   py::register_local_exception_translator(translate_file_error);
+  watch_process();
   define(
       module, "version()", [] { return std::string(version()); },
       "The release, as major.minor.patch.");

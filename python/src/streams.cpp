@@ -72,7 +72,7 @@ void bind_streams(py::module_& module) {
           [](TouchDetector& self, const Eigen::Vector3d& touch) { self.resume_after(touch); },
           "For a run that goes on from saved touches: the tip may still be at the last.");
   Class<LivePivot> pivot(module, "LivePivot", "calibrate_pivot for a stream of poses.",
-                         Sharing::in_turn);
+                         Sharing::unbroken);
   with_stream(pivot, "Whether there is a new result.")
       .constructor("LivePivot()",
                    [](const LivePivotOptions& options) { return LivePivot(options); })

@@ -70,7 +70,7 @@ void bind_tracking(py::module_& module) {
       .field("covariance", &MapPoint::covariance);
   Class<Tracker>(module, "Tracker",
                  "The pose and a map of an unknown tumbling target, from one camera.",
-                 Sharing::in_turn)
+                 Sharing::unbroken)
       .constructor("Tracker(camera)",
                    [](const Camera& camera, const TrackerOptions& options) {
                      return Tracker(camera, options);

@@ -1,8 +1,10 @@
 #include "posefit/kernels/runtime.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <exception>
 #include <mutex>
+#include <utility>
 
 #ifdef _OPENMP
 #include <omp.h>
@@ -22,7 +24,20 @@ namespace {
   return !is_child;
 }
 
+thread_local InterruptTest interrupt_test = nullptr;
+/// In a parallel loop, whether the thread that started it has been interrupted.
+thread_local std::atomic<bool>* is_loop_interrupted = nullptr;
+
 }  // namespace
+
+InterruptTest set_interrupt_test(InterruptTest test) { return std::exchange(interrupt_test, test); }
+
+void check_interrupt() {
+  const bool is_interrupted = interrupt_test != nullptr && interrupt_test();
+  if (is_interrupted && is_loop_interrupted != nullptr) *is_loop_interrupted = true;
+  if (is_interrupted || (is_loop_interrupted != nullptr && *is_loop_interrupted))
+    throw Interrupted();
+}
 
 void run_tasks(std::size_t count, [[maybe_unused]] int threads,
                void (*task)(const void*, std::size_t), const void* context) {
@@ -34,9 +49,13 @@ void run_tasks(std::size_t count, [[maybe_unused]] int threads,
     // Microsoft's OpenMP takes only a signed index.
     const auto end = static_cast<std::ptrdiff_t>(count);
     std::ptrdiff_t failed_task = end;
+    std::atomic<bool> is_interrupted = false;
 #pragma omp parallel for schedule(dynamic) num_threads(wanted)
     for (std::ptrdiff_t i = 0; i < end; ++i) {
+      if (is_interrupted) continue;
+      is_loop_interrupted = &is_interrupted;
       try {
+        check_interrupt();
         task(context, static_cast<std::size_t>(i));
       } catch (...) {
         const std::lock_guard<std::mutex> lock(mutex);
@@ -45,12 +64,17 @@ void run_tasks(std::size_t count, [[maybe_unused]] int threads,
           failure = std::current_exception();
         }
       }
+      is_loop_interrupted = nullptr;
     }
+    if (is_interrupted) throw Interrupted();
     if (failure) std::rethrow_exception(failure);
     return;
   }
 #endif
-  for (std::size_t i = 0; i < count; ++i) task(context, i);
+  for (std::size_t i = 0; i < count; ++i) {
+    check_interrupt();
+    task(context, i);
+  }
 }
 
 }  // namespace posefit_kernels

@@ -5,6 +5,7 @@
 
 #include "posefit/core/detail/symmetric.hpp"
 #include "posefit/core/least_squares_options.hpp"
+#include "posefit/kernels/runtime.hpp"
 
 namespace posefit {
 
@@ -44,6 +45,7 @@ LeastSquaresResult<N> minimize(State& state, const Linearize& linearize, const A
   NormalEquations<N>& now = result.equations;
   double damping = 1e-4;
   for (;; ++result.iterations) {
+    detail::kernels::check_interrupt();
     auto damped = now.hessian;
     for (Eigen::Index i = 0; i < damped.rows(); ++i)
       damped(i, i) = damped(i, i) > 0 ? damped(i, i) * (1 + damping) : 1;

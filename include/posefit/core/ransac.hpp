@@ -18,6 +18,7 @@
 
 #include "posefit/core/detail/checks.hpp"
 #include "posefit/core/random.hpp"
+#include "posefit/kernels/runtime.hpp"
 
 namespace posefit {
 
@@ -144,6 +145,7 @@ RansacResult<typename Estimator::Model> ransac(const Estimator& estimator,
                                                  Estimator::kSampleSize, options.confidence);
   Random random(options.seed, 1);
   while (best.iterations < options.max_iterations && !best.converged) {
+    detail::kernels::check_interrupt();
     estimator.solve(detail::draw_sample<Estimator::kSampleSize>(count, random), consider);
     best.converged = static_cast<double>(++best.iterations) >= std::min(needed, exhaustive);
   }

@@ -32,13 +32,16 @@ class Stitcher {
       result = detail::align_at(map_->points(), scan, options_, may_grow_);
     if (!result.ok()) return result;
 
+    const Points placed = transformed(result.T_target_source, scan);
+    Points voxels = voxel_downsample(placed, result.voxel);
+    options.voxel = result.voxel;
+    result.message += detail::moving_part_warning(last_voxels_, voxels, options);
+
+    // Nothing has changed up to here, so an interrupted call leaves the map as it was.
     step_ = last_.inverse() * result.T_target_source;
     last_ = result.T_target_source;
-    const Points placed = transformed(last_, scan);
     map_->add(placed);
-    const Points earlier = std::exchange(last_voxels_, voxel_downsample(placed, result.voxel));
-    options.voxel = result.voxel;
-    result.message += detail::moving_part_warning(earlier, last_voxels_, options);
+    last_voxels_ = std::move(voxels);
     return result;
   }
 

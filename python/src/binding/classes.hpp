@@ -19,6 +19,7 @@ class Class {
   Class(py::module_& module, const char* name, const char* doc, Sharing sharing = Sharing::freely)
       : type_(module, name, doc, py::dynamic_attr()), sharing_(sharing) {
     type_.attr("__module__") = "posefit";
+    if constexpr (sizeof...(Base) == 0) mix_in(type_, "UnpicklableMethods");
   }
 
   py::handle type() const { return type_; }
@@ -30,6 +31,7 @@ class Class {
     const Signature signature = signature_of(declared, function);
     const auto construct = [function, signature](const py::args& arguments,
                                                  const py::kwargs& keywords) {
+      const InCall in_call;
       Call call(signature, arguments, keywords);
       return std::make_unique<T>(call_released(function, call, Sharing::freely));
     };

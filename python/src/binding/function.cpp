@@ -1,16 +1,15 @@
 #include "binding/function.hpp"
 
 #include <deque>
-#include <set>
-#include <thread>
 
 namespace posefit::python {
 namespace {
 
-/// The objects that are in a call. The GIL guards it.
-std::set<PyObject*>& busy_objects() {
-  static std::set<PyObject*> objects;
-  return objects;
+/// The caller may use its arrays again before it asks for a report.
+py::tuple snapshots_of(const py::tuple& arguments, py::handle snapshot) {
+  py::tuple copies(arguments.size());
+  for (std::size_t i = 0; i < arguments.size(); ++i) copies[i] = snapshot(arguments[i]);
+  return copies;
 }
 
 /// pickle finds a built-in function by its name only if it belongs to a module, which pybind11's do
@@ -34,24 +33,9 @@ py::object as_module_function(const py::cpp_function& function) {
 
 }  // namespace
 
-Released::Released(Sharing sharing, py::handle self) {
-  if (sharing == Sharing::with_gil) return;
-  while (self && !busy_objects().insert(self.ptr()).second) {
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    const py::gil_scoped_release waiting;
-    std::this_thread::sleep_for(std::chrono::microseconds(100));
-  }
-  taken_ = self.ptr();
-  state_ = PyEval_SaveThread();
-}
-
-Released::~Released() {
-  if (state_ != nullptr) PyEval_RestoreThread(state_);
-  if (taken_ != nullptr) busy_objects().erase(taken_);
-}
-
 py::cpp_function Function::to_python(const char* doc) const {
   const auto call = [function = *this](const py::args& arguments, const py::kwargs& keywords) {
+    const InCall in_call;
     Call matched(function.signature, arguments, keywords);
     return function.run(matched);
   };
@@ -65,9 +49,12 @@ Function Function::reported_by(Function draw) const {
       signature.parameters.begin() + static_cast<std::ptrdiff_t>(count));
   draw.signature.parameters.emplace_back("result");
   Function function = *this;
-  function.run = [run = run, drawing = draw.to_python().release(), count](Call& call) {
+  const py::handle snapshot =
+      py::object(py::module_::import("posefit._types").attr("snapshot")).release();
+  function.run = [run = run, drawing = draw.to_python().release(), count, snapshot](Call& call) {
     py::object result = run(call);
-    py::setattr(result, "_drawing", py::make_tuple(drawing, call.arguments(count)));
+    py::setattr(result, "_drawing",
+                py::make_tuple(drawing, snapshots_of(call.arguments(count), snapshot)));
     return result;
   };
   return function;

@@ -5,28 +5,9 @@
 #include <functional>
 
 #include "binding/signature.hpp"
+#include "binding/threads.hpp"
 
 namespace posefit::python {
-
-/// How threads may share the object of a method.
-enum class Sharing {
-  freely,    ///< It is immutable.
-  in_turn,   ///< It changes, so a second call waits for the first.
-  with_gil,  ///< Its calls are too short for releasing the GIL to pay.
-};
-
-/// Releases the GIL for as long as it lives, as far as the sharing allows.
-class Released {
- public:
-  Released(Sharing sharing, py::handle self);
-  Released(const Released&) = delete;
-  Released& operator=(const Released&) = delete;
-  ~Released();
-
- private:
-  PyObject* taken_ = nullptr;
-  PyThreadState* state_ = nullptr;
-};
 
 template <class T, class = void>
 inline constexpr bool kIsOptions = false;
@@ -62,8 +43,7 @@ Result call_released(const std::function<Result(Parameters...)>& function, Call&
                      Sharing sharing, std::index_sequence<kPlaces...> /*places*/) {
   std::tuple<decltype(parameter_of<std::decay_t<Parameters>>(call, kPlaces))...> values{
       parameter_of<std::decay_t<Parameters>>(call, kPlaces)...};
-  const Released released(sharing,
-                          sharing == Sharing::in_turn ? call.argument(0).object : py::handle());
+  const Released released(sharing, takes_turns(sharing) ? call.argument(0).object : py::handle());
   return std::apply(function, std::move(values));
 }
 
@@ -98,8 +78,8 @@ struct Function {
           }
         }) {}
 
-  /// Its result keeps the arguments. `draw` takes as many of those as it needs and then the result,
-  /// and gives the report.
+  /// Its result keeps a copy of the arguments. `draw` takes as many of those as it needs and then
+  /// the result, and gives the report.
   template <class Draw>
   Function reported(Draw draw, Sharing sharing = Sharing::freely) const {
     return reported_by(Function("html_report()", draw, sharing));
