@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "cli/live/address.hpp"
-#include "posefit/core/types.hpp"
+#include "posefit/core/points.hpp"
 
 namespace posefit::cli {
 

@@ -3,6 +3,7 @@
 #include <deque>
 #include <mutex>
 #include <thread>
+#include <utility>
 
 #include "cli/console.hpp"
 #include "cli/live/link/connection.hpp"
