@@ -100,16 +100,6 @@ SurfaceHits closest_hits(const SurfaceIndex& index, PointsView queries, ThreadOp
   return hits;
 }
 
-Neighbours nearest_to_each(const PointIndex& index, PointsView queries) {
-  std::vector<Neighbour> found(queries.size());
-  for (std::size_t i = 0; i < queries.size(); ++i) {
-    const std::optional<Neighbour> nearest = index.nearest(queries[i]);
-    if (!nearest) throw std::invalid_argument("queries has a row with no nearest point");
-    found[i] = *nearest;
-  }
-  return Neighbours::of(found);
-}
-
 template <class Sampler>
 Cloud drawn(const Sampler& sampler, std::size_t count, std::optional<std::uint64_t> seed) {
   Random random(seed.value_or(0));
@@ -207,8 +197,12 @@ void bind_geometry(py::module_& module) {
       .remade();
   Class<PointIndex>(module, "PointIndex", "A kd-tree over its own copy of the points.")
       .constructor("PointIndex(points)", [](PointsView points) { return PointIndex(points); })
-      .method("nearest(self, queries)", nearest_to_each,
-              "The nearest point to each of N x 3 queries.")
+      .method(
+          "nearest(self, queries)",
+          [](const PointIndex& self, PointsView queries, ThreadOptions options) {
+            return Neighbours::of(self.nearest_to_each(queries, options.threads));
+          },
+          "The nearest point to each of N x 3 queries.")
       .method(
           "k_nearest(self, query, count)",
           [](const PointIndex& self, const Eigen::Vector3d& query, std::size_t count) {

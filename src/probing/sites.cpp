@@ -89,12 +89,19 @@ std::vector<ProbeSite> find_sites(const SearchModel& model) {
   const SurfaceQuery bare = model.surface.without_tip();
   const Moments whole = moments(model.whole.points);
   const SurfaceQuery exposed = model.layers.exposed();
-  const Points& samples = model.samples.points;
+  // Where a small feature must tell near symmetries apart, every sample may be needed.
+  constexpr std::size_t kUsualSamples = 1536;  // A tenth of the model's radius apart.
+  const bool needs_all = model.self_matches().has_near();
+  const PointsView samples(
+      model.samples.points[0].data(),
+      std::min(model.samples.points.size(), needs_all ? SIZE_MAX : kUsualSamples));
+  const std::vector<std::size_t> order = spatial_order(samples);
   std::vector<ProbeSite> any(samples.size());
   std::vector<std::optional<ProbeSite>> sides(samples.size());
   std::vector<double> by_sample(samples.size());
   parallel_blocks(samples.size(), 64, model.threads, [&](std::size_t begin, std::size_t end) {
-    for (std::size_t i = begin; i < end; ++i) {
+    for (std::size_t k = begin; k < end; ++k) {
+      const std::size_t i = order[k];
       const Contact contact = exposed.closest(samples[i]);
       any[i] = {contact.point, contact.normal};
       if (model.region && model.region->distance(contact.point) > 0) continue;

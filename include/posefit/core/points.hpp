@@ -7,6 +7,7 @@
 
 #include "posefit/core/pose.hpp"
 #include "posefit/core/statistics.hpp"
+#include "posefit/kernels/ordering.hpp"
 
 // Lets a compiler warn of a view that outlives what it was made from.
 #if __has_cpp_attribute(clang::lifetimebound)
@@ -123,16 +124,22 @@ struct DistinctRows {
       return std::array{xyz[0], xyz[1], xyz[2]};
     };
     std::vector<std::size_t> sorted(points.size());
-    std::iota(sorted.begin(), sorted.end(), std::size_t{0});
-    std::sort(sorted.begin(), sorted.end(), [&](std::size_t a, std::size_t b) {
-      return coordinates(a) == coordinates(b) ? a < b : coordinates(a) < coordinates(b);
-    });
+    kernels::order_by_coordinates(points.data(), points.size(), sorted.data());
+    rows.reserve(sorted.size());
     for (const std::size_t row : sorted) {
       if (rows.empty() || coordinates(row) != coordinates(rows.back())) rows.push_back(row);
       first_of[row] = rows.back();
     }
   }
 };
+
+/// Queries in this order find a tree's nodes still in the cache, and can share a search.
+inline std::vector<std::size_t> spatial_order(PointsView points) {
+  std::vector<std::size_t> rows(points.size());
+  std::iota(rows.begin(), rows.end(), std::size_t{0});
+  kernels::order_along_curve(points.data(), rows.data(), rows.size());
+  return rows;
+}
 
 }  // namespace detail
 }  // namespace posefit

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "posefit/core/detail/checks.hpp"
+#include "posefit/core/detail/parallel.hpp"
 #include "posefit/kernels/point_tree.hpp"
 
 namespace posefit {
@@ -36,6 +37,27 @@ class PointIndex {
                                    double max_distance = kNoLimit) const {
     std::array<Neighbour, 1> found;
     return nearest_few(query, max_distance, found) == 0 ? std::nullopt : std::optional(found[0]);
+  }
+
+  /// The nearest point to each. It is faster than asking one by one, since neighbours share a
+  /// search.
+  std::vector<Neighbour> nearest_to_each(PointsView queries, int threads = 0) const {
+    constexpr std::size_t kBlock = 512;  // Far more work than handing it to a thread.
+    detail::require_finite("queries", queries);
+    if (points().empty() && !queries.empty())
+      detail::refuse("queries", "has a row with no nearest point");
+    const std::vector<std::size_t> order = detail::spatial_order(queries);
+    std::vector<Neighbour> found(queries.size());
+    detail::parallel_blocks(order.size(), kBlock, threads, [&](std::size_t begin, std::size_t end) {
+      Points sorted(end - begin);
+      std::array<Hit, kBlock> hits{};
+      for (std::size_t i = begin; i < end; ++i) sorted[i - begin] = queries[order[i]];
+      detail::kernels::find_nearest_to_each(*tree_, sorted[0].data(), end - begin, kNoLimit,
+                                            hits.data(), nullptr);
+      for (std::size_t i = begin; i < end; ++i)
+        found[order[i]] = {hits[i - begin].row, hits[i - begin].squared_distance};
+    });
+    return found;
   }
 
   /// The `count` nearest points, or all if there are fewer; nearest first.

@@ -1,23 +1,61 @@
 // The `match` and `weigh` parts of the ICP loop.
 #pragma once
 
-#include <memory>
+#include <optional>
+#include <vector>
 
 #include "posefit/core/statistics.hpp"
 #include "posefit/registration/icp/state.hpp"
-#include "posefit/search/detail/nearest_tracker.hpp"
 
 namespace posefit {
 namespace detail {
 
+inline constexpr std::size_t kMatchBlock = 256;  // Far more work than handing it to a thread.
+
 /// Sets each current match to `find(i, where point i now lies)`.
 template <class Find>
 void match_each(IcpState& state, const Find& find) {
-  parallel_blocks(state.end - state.begin, NearestTracker::kBlock, state.options.threads,
+  parallel_blocks(state.end - state.begin, kMatchBlock, state.options.threads,
                   [&](std::size_t first, std::size_t last) {
                     for (std::size_t i = state.begin + first; i < state.begin + last; ++i) {
                       state.matches[i] =
                           find(i, Eigen::Vector3d(state.pose * state.source.points[i]));
+                    }
+                  });
+}
+
+/// What earlier matches with a cloud have found, which shortens or saves the next searches.
+struct MatchMemory {
+  std::vector<kernels::PointHit> hits;
+  std::vector<std::vector<kernels::SearchedBall>> balls;  ///< For each block.
+};
+
+inline void match_nearest(IcpState& state, MatchMemory& memory) {
+  std::vector<kernels::PointHit>& hits = memory.hits;
+  const bool is_batch = state.end - state.begin < state.matches.size();
+  memory.balls.resize(1 + state.matches.size() / kMatchBlock);
+  const SurfaceQuery& cloud = state.target;
+  const double bound = std::nextafter(square(state.options.max_distance), HUGE_VAL);
+  hits.resize(state.matches.size());
+  parallel_blocks(state.end - state.begin, kMatchBlock, state.options.threads,
+                  [&](std::size_t first, std::size_t last) {
+                    const std::size_t begin = state.begin + first;
+                    const std::size_t count = last - first;
+                    const Eigen::Matrix3d rotation = state.pose.linear();
+                    const Eigen::Vector3d translation = state.pose.translation();
+                    Points placed(count);
+                    for (std::size_t i = 0; i < count; ++i) {
+                      placed[i] =
+                          rotation.lazyProduct(state.source.points[begin + i]) + translation;
+                    }
+                    require_finite("query", PointsView(placed[0].data(), count));
+                    kernels::find_nearest_to_each(
+                        *cloud.discs.tree, placed[0].data(), count, bound, &hits[begin],
+                        is_batch ? nullptr : &memory.balls[first / kMatchBlock]);
+                    for (std::size_t i = begin; i < begin + count; ++i) {
+                      const auto [row, squared] = hits[i];
+                      state.matches[i] = {cloud.disc_centres()[row], cloud.disc_normals()[row],
+                                          std::sqrt(squared), squared, 1};
                     }
                   });
 }
@@ -36,19 +74,14 @@ class ClosestMatching {
       });
       return;
     }
-    if (!tracker_)
-      tracker_ =
-          std::make_shared<detail::NearestTracker>(*state.target.points(), state.matches.size());
-    const CloudView cloud = state.target.discs();
-    detail::match_each(state, [&](std::size_t i, const Eigen::Vector3d& point) {
-      const Neighbour near = tracker_->nearest(i - state.begin, point, state.options.max_distance);
-      return Match{cloud.points[near.index], cloud.normals[near.index],
-                   std::sqrt(near.squared_distance), near.squared_distance, 1};
-    });
+    if (!target_ || target_->points() != state.target.points()) memory_ = {};
+    target_ = state.target;
+    detail::match_nearest(state, memory_);
   }
 
  private:
-  std::shared_ptr<detail::NearestTracker> tracker_;
+  std::optional<Surface> target_;  ///< That the memory is of.
+  detail::MatchMemory memory_;
 };
 
 /// Pairs each point with the one that minimises distance² + `normal_weight`·(1 − cos θ), exactly.

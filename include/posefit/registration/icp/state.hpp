@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "posefit/core/points.hpp"
-#include "posefit/geometry/detail/spatial_order.hpp"
 #include "posefit/registration/icp/options.hpp"
 #include "posefit/search/surface.hpp"
 
@@ -56,7 +55,8 @@ struct IcpState {
     if (shuffled) {
       detail::shuffle(distinct.rows, distinct.rows.size(), random);
     } else {
-      detail::sort_spatially(points.points, distinct.rows);
+      detail::kernels::order_along_curve(points.points.data(), distinct.rows.data(),
+                                         distinct.rows.size());
     }
     point_of_row.resize(points.points.size());
     for (const std::size_t row : distinct.rows) {

@@ -63,19 +63,27 @@ class Agreement {
     const Patches& source = level.source;
     const CloudView target = level.target.discs();
     samples_.resize((source.points.size() + stride_ - 1) / stride_);
-    parallel_blocks(samples_.size(), 256, threads, [&](std::size_t begin, std::size_t end) {
+    const SurfaceQuery& surface = level.target;
+    const double reach = square(4 * level.cell);
+    constexpr std::size_t kBlock = 256;
+    parallel_blocks(samples_.size(), kBlock, threads, [&](std::size_t begin, std::size_t end) {
+      Points placed(end - begin);
+      std::array<kernels::PointHit, kBlock> hits{};
+      for (std::size_t k = begin; k < end; ++k)
+        placed[k - begin] = pose * source.points[k * stride_];
+      kernels::find_nearest_to_each(*surface.discs.tree, placed[0].data(), end - begin, reach,
+                                    hits.data(), nullptr);
       for (std::size_t k = begin; k < end; ++k) {
-        Sample& sample = samples_[k] = {pose * source.points[k * stride_],
-                                        pose.linear() * source.normals[k * stride_]};
-        const std::optional<Neighbour> near =
-            level.target.points()->nearest(sample.point, 4 * level.cell);
-        if (!near) continue;
-        sample.other_normal = target.normals[near->index] *
-                              std::copysign(1.0, target.normals[near->index].dot(sample.normal));
-        sample.height = sample.other_normal.dot(sample.point - target.points[near->index]);
+        Sample& sample =
+            samples_[k] = {placed[k - begin], pose.linear() * source.normals[k * stride_]};
+        const auto [row, squared] = hits[k - begin];
+        if (!(squared < reach)) continue;
+        sample.other_normal =
+            target.normals[row] * std::copysign(1.0, target.normals[row].dot(sample.normal));
+        sample.height = sample.other_normal.dot(sample.point - target.points[row]);
         sample.even_height =
-            (sample.height + sample.normal.dot(sample.point - target.points[near->index])) / 2;
-        sample.is_over = near->squared_distance - square(sample.height) <
+            (sample.height + sample.normal.dot(sample.point - target.points[row])) / 2;
+        sample.is_over = squared - square(sample.height) <
                          square(std::max(level.cell, source.radii[k * stride_] / 2));
         sample.is_on =
             sample.is_over &&
