@@ -46,46 +46,84 @@ struct Packet {
   }
 };
 
-HWY_INLINE V3 offset_to(const PatchTree::Leaf& leaf, std::size_t i, const V3& query) {
-  return {all(leaf.offsets[0][i]) - query.x, all(leaf.offsets[1][i]) - query.y,
-          all(leaf.offsets[2][i]) - query.z};
-}
+/// Points that may be among a packet's neighbours, as offsets from its origin.
+struct Candidates {
+  std::array<std::vector<float>, 3> offsets;
+  std::size_t count = 0;
 
-/// The squared distance of each lane's furthest neighbour. Every leaf that may hold one is listed.
+  HWY_INLINE V3 from(const V3& query, std::size_t i) const {
+    return {all(offsets[0][i]) - query.x, all(offsets[1][i]) - query.y,
+            all(offsets[2][i]) - query.z};
+  }
+
+  /// Adds those of a leaf that are within the limit of some lane.
+  HWY_INLINE void add(const PatchTree::Leaf& leaf, const Packet& packet, const V& limit) {
+    float* columns[3];
+    for (std::size_t k = 0; k < 3; ++k) {
+      if (offsets[k].size() < count + PatchTree::kLeaf)
+        offsets[k].resize(2 * (count + PatchTree::kLeaf));
+      columns[k] = offsets[k].data();
+    }
+    HWY_ALIGN float moved[3][PatchTree::kLeaf];
+    for (std::size_t k = 0; k < 3; ++k) {
+      for (std::size_t i = 0; i < PatchTree::kLeaf; i += kLanes)
+        hn::Store(hn::LoadU(kF, &leaf.offsets[k][i]) + narrowed(leaf.origin[k] - packet.origin[k]),
+                  kF, &moved[k][i]);
+    }
+    for (std::size_t i = 0; i < leaf.count; ++i) {
+      const V3 offset{all(moved[0][i]) - packet.offsets.x, all(moved[1][i]) - packet.offsets.y,
+                      all(moved[2][i]) - packet.offsets.z};
+      for (std::size_t k = 0; k < 3; ++k) columns[k][count] = moved[k][i];
+      count += hn::AllFalse(kF, dot(offset, offset) <= limit) ? 0 : 1;
+    }
+  }
+};
+
+struct Node {
+  std::size_t box;
+  std::size_t first_leaf;
+  std::size_t end_leaf;
+
+  std::array<Node, 2> children() const {
+    const std::size_t middle = (first_leaf + end_leaf) / 2;
+    return {{{box + 1, first_leaf, middle}, {box + 2 * (middle - first_leaf), middle, end_leaf}}};
+  }
+};
+
+/// The squared distance of each lane's furthest neighbour, from the packet's own leaf outwards.
 /// The nearest so far are kept in order by a chain of minima and maxima, which needs no branch.
 template <std::size_t kSlots>
-HWY_INLINE V search(const PatchTree& tree, const Packet& packet, std::size_t neighbours,
-                    std::vector<std::size_t>& visited) {
+HWY_INLINE V search(const PatchTree& tree, const Packet& packet, std::size_t own_leaf,
+                    std::size_t neighbours, Candidates& candidates) {
   V nearest[kSlots];
   for (std::size_t k = 0; k < kSlots; ++k) nearest[k] = all(k + neighbours < kSlots ? -1 : kFar);
-  struct Node {
-    std::size_t box;
-    std::size_t first_leaf;
-    std::size_t end_leaf;
-  };
   std::array<Node, 64> stack;
   stack[0] = {0, 0, tree.leaves.size()};
-  for (std::size_t size = 1; size > 0;) {
+  std::size_t size = 1;
+  const auto open = [&](const std::array<Node, 2>& children, std::size_t first) {
+    stack[size++] = children[1 - first];
+    stack[size++] = children[first];
+  };
+  while (stack[size - 1].end_leaf - stack[size - 1].first_leaf > 1) {
+    const std::array<Node, 2> children = stack[--size].children();
+    open(children, own_leaf < children[1].first_leaf ? 0 : 1);
+  }
+  while (size > 0) {
     const Node node = stack[--size];
     if (hn::AllFalse(kF, packet.squared_distance(tree.boxes[node.box]) < nearest[kSlots - 1]))
       continue;
     if (node.end_leaf - node.first_leaf > 1) {
-      const std::size_t middle = (node.first_leaf + node.end_leaf) / 2;
-      const std::size_t right = node.box + 2 * (middle - node.first_leaf);
-      const std::size_t swap = packet.origin_distance(tree.boxes[node.box + 1]) <
-                                       packet.origin_distance(tree.boxes[right])
-                                   ? 1
-                                   : 0;
-      stack[size + swap] = {node.box + 1, node.first_leaf, middle};
-      stack[size + 1 - swap] = {right, middle, node.end_leaf};
-      size += 2;
+      const std::array<Node, 2> children = node.children();
+      open(children, packet.origin_distance(tree.boxes[children[0].box]) <
+                             packet.origin_distance(tree.boxes[children[1].box])
+                         ? 0
+                         : 1);
       continue;
     }
-    visited.push_back(node.first_leaf);
-    const PatchTree::Leaf& leaf = tree.leaves[node.first_leaf];
-    const V3 query = packet.seen_from(leaf.origin);
-    for (std::size_t i = 0; i < leaf.count; ++i) {
-      const V3 offset = offset_to(leaf, i, query);
+    const std::size_t known = candidates.count;
+    candidates.add(tree.leaves[node.first_leaf], packet, nearest[kSlots - 1]);
+    for (std::size_t i = known; i < candidates.count; ++i) {
+      const V3 offset = candidates.from(packet.offsets, i);
       const V squared = dot(offset, offset);
       for (std::size_t k = kSlots - 1; k > 0; --k)
         nearest[k] = hn::Min(nearest[k], hn::Max(nearest[k - 1], squared));
@@ -107,29 +145,25 @@ HWY_INLINE V3 plus_times(const V3& sum, const V& factor, const V3& a) {
           hn::MulAdd(factor, a.z, sum.z)};
 }
 
-HWY_INLINE Rows covariance_within(const PatchTree& tree, const Packet& packet, const V& limit,
-                                  const std::vector<std::size_t>& visited) {
+HWY_INLINE Rows covariance_within(const Candidates& candidates, const Packet& packet,
+                                  const V& limit) {
   const V zero = hn::Zero(kF);
   VI count = hn::Zero(kI);
   V x = zero, y = zero, z = zero;
   V xx = zero, xy = zero, xz = zero, yy = zero, yz = zero, zz = zero;
-  for (const std::size_t index : visited) {
-    const PatchTree::Leaf& leaf = tree.leaves[index];
-    const V3 query = packet.seen_from(leaf.origin);
-    for (std::size_t i = 0; i < leaf.count; ++i) {
-      const V3 offset = offset_to(leaf, i, query);
-      const auto is_near = dot(offset, offset) <= limit;
-      const V3 kept{hn::IfThenElseZero(is_near, offset.x), hn::IfThenElseZero(is_near, offset.y),
-                    hn::IfThenElseZero(is_near, offset.z)};
-      count = count - hn::VecFromMask(kI, hn::RebindMask(kI, is_near));
-      x = x + kept.x, y = y + kept.y, z = z + kept.z;
-      xx = hn::MulAdd(kept.x, kept.x, xx);
-      xy = hn::MulAdd(kept.x, kept.y, xy);
-      xz = hn::MulAdd(kept.x, kept.z, xz);
-      yy = hn::MulAdd(kept.y, kept.y, yy);
-      yz = hn::MulAdd(kept.y, kept.z, yz);
-      zz = hn::MulAdd(kept.z, kept.z, zz);
-    }
+  for (std::size_t i = 0; i < candidates.count; ++i) {
+    const V3 offset = candidates.from(packet.offsets, i);
+    const auto is_near = dot(offset, offset) <= limit;
+    const V3 kept{hn::IfThenElseZero(is_near, offset.x), hn::IfThenElseZero(is_near, offset.y),
+                  hn::IfThenElseZero(is_near, offset.z)};
+    count = count - hn::VecFromMask(kI, hn::RebindMask(kI, is_near));
+    x = x + kept.x, y = y + kept.y, z = z + kept.z;
+    xx = hn::MulAdd(kept.x, kept.x, xx);
+    xy = hn::MulAdd(kept.x, kept.y, xy);
+    xz = hn::MulAdd(kept.x, kept.z, xz);
+    yy = hn::MulAdd(kept.y, kept.y, yy);
+    yz = hn::MulAdd(kept.y, kept.z, yz);
+    zz = hn::MulAdd(kept.z, kept.z, zz);
   }
   const V share = all(1) / hn::ConvertTo(kF, count);
   const V3 mean = times(share, {x, y, z});
@@ -203,7 +237,7 @@ HWY_INLINE void write(const V& squared_radius, const Rows& covariance, double sc
 void patches(const PatchTree& tree, std::size_t first_leaf, std::size_t end_leaf,
              std::size_t neighbours, const PatchArrays& results) {
   neighbours = std::min(neighbours, tree.order.size());
-  std::vector<std::size_t> visited;
+  Candidates candidates;
   for (std::size_t index = first_leaf; index < end_leaf; ++index) {
     const PatchTree::Leaf& leaf = tree.leaves[index];
     for (std::size_t lane = 0; lane < leaf.count; lane += kLanes) {
@@ -211,12 +245,12 @@ void patches(const PatchTree& tree, std::size_t first_leaf, std::size_t end_leaf
           {hn::LoadU(kF, &leaf.offsets[0][lane]), hn::LoadU(kF, &leaf.offsets[1][lane]),
            hn::LoadU(kF, &leaf.offsets[2][lane])},
           leaf.origin};
-      visited.clear();
-      const V limit = neighbours <= 10 ? search<10>(tree, packet, neighbours, visited)
-                      : neighbours <= 20
-                          ? search<20>(tree, packet, neighbours, visited)
-                          : search<PatchTree::kMostNeighbours>(tree, packet, neighbours, visited);
-      write(limit, covariance_within(tree, packet, limit, visited), tree.scale,
+      candidates.count = 0;
+      const V limit = neighbours <= 10   ? search<10>(tree, packet, index, neighbours, candidates)
+                      : neighbours <= 20 ? search<20>(tree, packet, index, neighbours, candidates)
+                                         : search<PatchTree::kMostNeighbours>(
+                                               tree, packet, index, neighbours, candidates);
+      write(limit, covariance_within(candidates, packet, limit), tree.scale,
             index * PatchTree::kLeaf + lane, std::min(kLanes, leaf.count - lane), results);
     }
   }

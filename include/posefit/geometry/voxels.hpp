@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <numeric>
 
 #include "posefit/core/detail/checks.hpp"
@@ -25,14 +26,17 @@ class VoxelGrid {
       slots_.resize(points.size() > 1 << 12 ? 1 << 16 : 1 << 10);
     }
     const double inverse = 1 / voxel_;
-    std::size_t last = 0;
+    const Eigen::Vector3d corner = corner_;
+    const Eigen::Vector3d bias = bias_;
     for (std::size_t i = 0; i < points.size(); ++i) {
-      const Eigen::Vector3d offset = points[i] - corner_;
-      const Key key{floor_of(offset.x() * inverse), floor_of(offset.y() * inverse),
-                    floor_of(offset.z() * inverse)};
-      if (i == 0 || !is_same(cells_[last].key, key)) last = cell_of(key);
-      cells_[last].sum += offset;
-      ++cells_[last].count;
+      const double* point = points.data() + 3 * i;
+      const double x = point[0] - corner.x(), y = point[1] - corner.y(), z = point[2] - corner.z();
+      Cell& cell =
+          cell_of(key_of(x * inverse + bias.x(), y * inverse + bias.y(), z * inverse + bias.z()));
+      cell.sums[0] += x;
+      cell.sums[1] += y;
+      cell.sums[2] += z;
+      cell.sums[3] += 1;
     }
   }
 
@@ -40,7 +44,8 @@ class VoxelGrid {
   Points points() const {
     Points means;
     means.reserve(cells_.size());
-    for (const Cell& cell : cells_) means.emplace_back(corner_ + cell.sum * (1 / cell.count));
+    for (const Cell& cell : cells_)
+      means.emplace_back(corner_ + Eigen::Vector3d(cell.sums.data()) * (1 / cell.sums[3]));
     return means;
   }
 
@@ -48,25 +53,30 @@ class VoxelGrid {
   std::vector<double> counts() const {
     std::vector<double> all;
     all.reserve(cells_.size());
-    for (const Cell& cell : cells_) all.push_back(cell.count);
+    for (const Cell& cell : cells_) all.push_back(cell.sums[3]);
     return all;
   }
 
  private:
-  using Key = std::array<std::int64_t, 3>;
   struct Cell {
-    Key key;
-    Eigen::Vector3d sum;
-    double count;
+    std::uint64_t key;
+    std::array<double, 4> sums;  ///< Of the offsets from the corner, and of ones.
   };
+  static constexpr int kAxisBits = 21;
+  static constexpr double kKeyedCubes = 1 << kAxisBits;
 
   static Eigen::AlignedBox3d checked_box(PointsView points) {
-    Eigen::AlignedBox3d box;
+    std::array<double, 3> low{HUGE_VAL, HUGE_VAL, HUGE_VAL};
+    std::array<double, 3> high{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
     double sum = 0;  // NaN slips through a minimum, but not through this.
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      box.extend(points[i]);
-      sum += points[i].sum();
+    for (const double* point = points.data(); point != points.data() + 3 * points.size();
+         point += 3) {
+      low = {std::min(low[0], point[0]), std::min(low[1], point[1]), std::min(low[2], point[2])};
+      high = {std::max(high[0], point[0]), std::max(high[1], point[1]),
+              std::max(high[2], point[2])};
+      sum += point[0] + point[1] + point[2];
     }
+    const Eigen::AlignedBox3d box(Eigen::Vector3d(low.data()), Eigen::Vector3d(high.data()));
     if (std::isnan(sum) || !detail::is_usable(box.min()) || !detail::is_usable(box.max()))
       detail::require_finite("points", points);
     return box;
@@ -83,46 +93,56 @@ class VoxelGrid {
       corner_ = detail::median_point(points, rows);
     }
     corner_ -= voxel_ * Eigen::Vector3d(0.3183099, 0.4142136, 0.5772157);
+    std::vector<std::size_t> some;
+    for (std::size_t i = 0; i < points.size(); i += 1 + points.size() / 16) some.push_back(i);
+    bias_ =
+        kKeyedCubes / 2 - ((detail::median_point(points, some) - corner_) / voxel_).array().floor();
+    if (!(bias_.norm() < 1e10)) bias_.setZero();
   }
 
-  static std::int64_t floor_of(double value) {
-    value = std::min(std::max(value, -4e18), 4e18);
-    const auto whole = static_cast<std::int64_t>(value);
-    return whole - (value < static_cast<double>(whole) ? 1 : 0);
-  }
-
-  static bool is_same(const Key& a, const Key& b) {
-    return ((a[0] ^ b[0]) | (a[1] ^ b[1]) | (a[2] ^ b[2])) == 0;
-  }
-
-  std::uint32_t& slot_of(const Key& key) {
-    const auto term = [&](std::size_t k, std::uint64_t factor) {
-      return static_cast<std::uint64_t>(key[k]) * factor;
+  /// The cubes around the bulk of the points have their coordinates in their key. The others are
+  /// numbered as they come.
+  std::uint64_t key_of(double x, double y, double z) {
+    if (!(std::min({x, y, z}) >= 0 && std::max({x, y, z}) < kKeyedCubes))
+      return far_key_of(x, y, z);
+    const auto whole = [](double value) {
+      return static_cast<std::uint64_t>(static_cast<std::int64_t>(value));
     };
-    const std::uint64_t hash =
-        term(0, 0x9e3779b97f4a7c15) + term(1, 0xbf58476d1ce4e5b9) + term(2, 0x94d049bb133111eb);
-    for (std::uint64_t at = (hash ^ hash >> 29) * 0xd6e8feb86659fd93 >> 32;; ++at) {
+    return whole(x) | whole(y) << kAxisBits | whole(z) << 2 * kAxisBits;
+  }
+
+  std::uint64_t far_key_of(double x, double y, double z) {
+    const std::array cube{std::floor(x), std::floor(y), std::floor(z)};
+    return far_keys_.try_emplace(cube, ~std::uint64_t{far_keys_.size()}).first->second;
+  }
+
+  std::uint32_t& slot_of(std::uint64_t key) {
+    for (std::uint64_t at = (key ^ key >> 29) * 0x9e3779b97f4a7c15 >> 32;; ++at) {
       std::uint32_t& slot = slots_[at & (slots_.size() - 1)];
-      if (slot == 0 || is_same(cells_[slot - 1].key, key)) return slot;
+      if (slot == 0 || cells_[slot - 1].key == key) return slot;
     }
   }
 
-  std::size_t cell_of(const Key& key) {
+  Cell& cell_of(std::uint64_t key) {
+    const std::uint32_t slot = slot_of(key);
+    return slot == 0 ? add_cell(key) : cells_[slot - 1];
+  }
+
+  Cell& add_cell(std::uint64_t key) {
     if (3 * cells_.size() >= slots_.size()) {
       slots_.assign(4 * slots_.size(), 0);
       for (std::size_t i = 0; i < cells_.size(); ++i)
         slot_of(cells_[i].key) = static_cast<std::uint32_t>(i + 1);
     }
-    std::uint32_t& slot = slot_of(key);
-    if (slot == 0) {
-      cells_.push_back({key, Eigen::Vector3d::Zero(), 0});
-      slot = static_cast<std::uint32_t>(cells_.size());
-    }
-    return slot - 1;
+    slot_of(key) = static_cast<std::uint32_t>(cells_.size() + 1);
+    return cells_.emplace_back(Cell{key, {}});
   }
 
   double voxel_;
   Eigen::Vector3d corner_ = Eigen::Vector3d::Zero();
+  Eigen::Vector3d bias_ =
+      Eigen::Vector3d::Zero();  ///< In whole cubes; it centres the keys on the points.
+  std::map<std::array<double, 3>, std::uint64_t> far_keys_;
   std::vector<Cell> cells_;
   std::vector<std::uint32_t> slots_;  ///< One more than a cell's number; 0 is empty.
 };
