@@ -77,7 +77,6 @@ inline AlignmentAttempt attempt_at(PointsView target, PointsView source, AlignOp
   for (int growths = 0;; ++growths) {
     const Pyramid pyramid(target, source, options);
     AlignmentAttempt attempt = Aligner(pyramid, options).run();
-    attempt.result.voxel = pyramid.voxel;
     if (!may_grow || !attempt.saw_only_noise || growths == scans::kVoxelGrowths) return attempt;
     options.voxel = scans::kVoxelGrowth * pyramid.voxel;
   }

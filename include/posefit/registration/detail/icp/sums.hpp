@@ -55,32 +55,53 @@ inline NormalEquations<6> plane_equations(const IcpState& state) {
 inline NormalEquations<6> disc_equations(const IcpState& state) {
   constexpr double kFlatness = 1 - 1e-3;  // The c of Segal and others.
   const Eigen::Matrix3d rotation = state.pose.linear();
-  NormalEquations<6> total = sum_over_pairs(state, [&](std::size_t i, const Eigen::Vector3d& arm,
-                                                       const Eigen::Vector3d& offset,
-                                                       NormalEquations<6>& sums) {
-    const Match& match = state.matches[i];
-    const Eigen::Vector3d normal = rotation.lazyProduct(state.source.normals[i]);
-    const Eigen::Vector3d sum = match.normal + normal;
-    const Eigen::Vector3d difference = match.normal - normal;
-    const Eigen::Vector3d weighted_sum = match.weight / (4 / kFlatness - sum.squaredNorm()) * sum;
-    const Eigen::Vector3d weighted_difference =
-        match.weight / (4 / kFlatness - difference.squaredNorm()) * difference;
-    // With A = [arm]×, the Hessian's blocks are A·W·Aᵀ, A·W and W.
-    std::array<Eigen::Vector3d, 3> mixed;
+  NormalEquations<6> total =
+      sum_over_pairs(state, [&](std::size_t i, const Eigen::Vector3d& arm,
+                                const Eigen::Vector3d& offset, NormalEquations<6>& sums) {
+        const Match& match = state.matches[i];
+        const Eigen::Vector3d normal = rotation.lazyProduct(state.source.normals[i]);
+        const double cosine = match.normal.dot(normal);
+        const double of_sum = match.weight / (4 / kFlatness - 2 - 2 * cosine);
+        const double of_difference = match.weight / (4 / kFlatness - 2 + 2 * cosine);
+        // In scalars, since Eigen's vectors of three would go through memory.
+        using Triple = std::array<double, 3>;
+        const auto crossed = [&](const Triple& v) {
+          return Triple{arm[1] * v[2] - arm[2] * v[1], arm[2] * v[0] - arm[0] * v[2],
+                        arm[0] * v[1] - arm[1] * v[0]};
+        };
+        const auto weighed = [&](int k, int j) {
+          return of_sum * (match.normal[k] + normal[k]) * (match.normal[j] + normal[j]) +
+                 of_difference * (match.normal[k] - normal[k]) * (match.normal[j] - normal[j]) +
+                 (k == j ? match.weight : 0);
+        };
+        const double xy = weighed(0, 1), xz = weighed(0, 2), yz = weighed(1, 2);
+        const std::array<Triple, 3> w{
+            {{weighed(0, 0), xy, xz}, {xy, weighed(1, 1), yz}, {xz, yz, weighed(2, 2)}}};
+        // With A = [arm]×, the Hessian's blocks are A·W·Aᵀ, A·W and W.
+        const std::array<Triple, 3> mixed{crossed(w[0]), crossed(w[1]), crossed(w[2])};
+        Triple pull{};
 #pragma GCC unroll 3
-    for (int j = 0; j < 3; ++j) {
-      Eigen::Vector3d column = sum[j] * weighted_sum + difference[j] * weighted_difference;
-      column[j] += match.weight;
-      mixed[j] = arm.cross(column);
-      sums.hessian.col(j + 3) += joined(mixed[j], column);
-      sums.gradient += offset[j] * joined(mixed[j], column);
-    }
+        for (int j = 0; j < 3; ++j) {
+          const Triple turning = crossed({mixed[0][j], mixed[1][j], mixed[2][j]});
+          pull[j] = w[j][0] * offset[0] + w[j][1] * offset[1] + w[j][2] * offset[2];
 #pragma GCC unroll 3
-    for (int j = 0; j < 3; ++j)
-      sums.hessian.col(j).head<3>() +=
-          arm.cross(Eigen::Vector3d(mixed[0][j], mixed[1][j], mixed[2][j]));
-  });
-  total.hessian.block<3, 3>(3, 0) = Eigen::Matrix3d(total.hessian.block<3, 3>(0, 3)).transpose();
+          for (int k = 0; k < 3; ++k) {
+            sums.hessian(k, j + 3) += mixed[j][k];
+            if (k > j) continue;
+            sums.hessian(k, j) += turning[k];
+            sums.hessian(k + 3, j + 3) += w[j][k];
+          }
+        }
+        const Triple torque = crossed(pull);
+#pragma GCC unroll 3
+        for (int k = 0; k < 3; ++k) {
+          sums.gradient[k] += torque[k];
+          sums.gradient[k + 3] += pull[k];
+        }
+      });
+  for (int j = 0; j < 6; ++j) {
+    for (int k = 0; k < j; ++k) total.hessian(j, k) = total.hessian(k, j);
+  }
   return total;
 }
 

@@ -32,10 +32,18 @@ struct AlignmentAttempt {
 class Aligner {
  public:
   Aligner(const Pyramid& pyramid, const AlignOptions& options)
-      : levels_(pyramid.levels), options_(options) {}
+      : levels_(pyramid.levels), voxel_(pyramid.voxel), options_(options) {}
 
   AlignmentAttempt run() const {
-    if (!levels_.empty()) return options_.global ? from_shapes() : from_guess();
+    AlignmentAttempt attempt = levels_.empty()   ? too_small()
+                               : options_.global ? from_shapes()
+                                                 : from_guess();
+    attempt.result.voxel = voxel_;
+    return attempt;
+  }
+
+ private:
+  AlignmentAttempt too_small() const {
     AlignmentAttempt none;
     none.result.T_target_source = options_.init;
     static_cast<Verdict&>(none.result) = {
@@ -45,7 +53,6 @@ class Aligner {
     return none;
   }
 
- private:
   AlignmentAttempt from_guess() const {
     const Descent descent = descend(options_.init, {});
     const Agreement agreement = agreement_after(descent);
@@ -136,11 +143,13 @@ class Aligner {
       return options_.max_distance.value_or(cells * level.cell);
     };
     Descent descent{start};
-    if (!options_.global)
-      descent.run(
-          levels_.back(), 1,
-          {gate_of(levels_.back(), scans::kWideGate), gate_of(levels_.back(), scans::kGate)},
-          options_, held.modes.empty() && !options_.lock.empty() ? locked_at(start) : held);
+    if (!options_.global) {
+      const ScanLevel& coarse = levels_.back();
+      std::vector<double> gates{gate_of(coarse, scans::kWideGate)};
+      if (!options_.max_distance) gates.push_back(gate_of(coarse, scans::kGate));
+      descent.run(coarse, 1 + coarse.source.points.size() / scans::kMostRoughPoints, gates,
+                  options_, held.modes.empty() && !options_.lock.empty() ? locked_at(start) : held);
+    }
     // A share of the points does most of the way, so that all of them need only a step or two.
     const ScanLevel& fine = levels_[0];
     const std::size_t stride = fine.source.points.size() > 4000 ? 4 : 1;
@@ -273,6 +282,7 @@ class Aligner {
   }
 
   const std::vector<ScanLevel>& levels_;
+  double voxel_;
   const AlignOptions& options_;
 };
 

@@ -26,9 +26,11 @@ struct HeldMotions {
 /// follows the median, so the loss tightens as the scans close. Empty `weights` are all one.
 inline void weigh_across_surface(IcpState& state, const std::vector<double>& weights,
                                  double least_scale) {
+  const Eigen::Matrix3d rotation = state.pose.linear();
+  const Eigen::Vector3d translation = state.pose.translation();
   const auto height_of = [&](std::size_t i) {
-    return state.matches[i].normal.dot(state.pose * state.source.points[i] -
-                                       state.matches[i].point);
+    return state.matches[i].normal.dot(rotation.lazyProduct(state.source.points[i]) +
+                                       (translation - state.matches[i].point));
   };
   std::vector<double> heights{0};
   for (std::size_t i = 0; i < state.matches.size(); i += 1 + state.matches.size() / 512) {

@@ -12,6 +12,7 @@ struct NetworkScan {
   PointsView points;  ///< The caller's.
   Moments shape;
   SharedSketch sketch;  ///< Null if it has too few points, or is an outline.
+  SharedScan voxels;    ///< Null if the sketch is.
   Pose pose = Pose::Identity();
 };
 
@@ -46,7 +47,8 @@ class ScanNetwork {
     cell = sketch_cell(cell, static_cast<std::size_t>(quantile(counts, 0.5)));
     for_each("preparing", all.size(), [&](std::size_t i) {
       scans[i] = {all[i], moments(all[i]),
-                  outline_frame(all[i]) ? nullptr : sketch_of(all[i], cell, 1)};
+                  outline_frame(all[i]) ? nullptr : sketch_of(all[i], cell, 1), nullptr};
+      if (scans[i].sketch) scans[i].voxels = voxel_scan_of(all[i], voxel());
     });
   }
 
@@ -79,6 +81,11 @@ class ScanNetwork {
     // Products of many poses drift from being rigid.
     options.init.linear() =
         Eigen::Quaterniond(Eigen::Matrix3d(options.init.linear())).normalized().matrix();
+    if (scans[target].voxels && scans[source].voxels) {
+      const Pyramid pyramid(*scans[target].voxels, scans[source].voxels, voxel());
+      AlignmentAttempt attempt = Aligner(pyramid, options).run();
+      if (!may_grow_ || !attempt.saw_only_noise) return {target, source, std::move(attempt.result)};
+    }
     return {target, source,
             align_at(scans[target].points, scans[source].points, options, may_grow_)};
   }

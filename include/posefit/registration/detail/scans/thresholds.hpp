@@ -2,12 +2,15 @@
 // Those without a derivation trade right poses against wrong `ok`s in study_align.
 #pragma once
 
+#include <cstddef>
+
 namespace posefit::detail::scans {
 
 // Gates, in cells. The widest sets how far off a guess may be; the last still holds the nearest
 // voxel of the other scan, wherever the grids fall.
 inline constexpr double kWideGate = 9;
 inline constexpr double kGate = 2.5;
+inline constexpr std::size_t kMostRoughPoints = 1500;  // More do not widen the reach of a guess.
 inline constexpr double kSamePose = 2;  // In cells: within a gate, two descents end alike.
 
 // A point lies on the other scan within this share of a cell, plus this many times its roughness.
