@@ -85,11 +85,21 @@ inline double draws_needed(std::size_t inliers, std::size_t count, std::size_t s
   return clean >= 1 ? 1 : std::log1p(-confidence) / std::log1p(-clean);
 }
 
-/// Scores in blocks that double, and gives up on a model that falls far behind `rival_inliers`.
+/// The share of inliers below which a model is given up: a fifth of the least that the search can
+/// expect to find. A model that has that least share shows none in so many rows once in 150 times.
+inline double hopeless_share(const RansacOptions& options, std::size_t sample_size) {
+  const double clean =
+      -std::log1p(-options.confidence) / static_cast<double>(options.max_iterations);
+  return std::pow(std::min(clean, 1.0), 1 / static_cast<double>(sample_size)) / 5;
+}
+
+/// Scores in blocks that double, and gives up on a model that falls far behind `rival_inliers`, or
+/// below `least_share`.
 template <class Estimator>
 std::optional<RansacScore> score_unless_hopeless(const Estimator& estimator,
                                                  const typename Estimator::Model& model,
-                                                 std::size_t rival_inliers) {
+                                                 std::size_t rival_inliers,
+                                                 double least_share = 0) {
   const std::size_t count = estimator.size();
   const double share = static_cast<double>(rival_inliers) / static_cast<double>(count);
   RansacScore total;
@@ -100,10 +110,9 @@ std::optional<RansacScore> score_unless_hopeless(const Estimator& estimator,
     begin = end;
     // A model as good as the rival falls three deviations short once in a thousand times.
     const double expected = share * static_cast<double>(end);
-    if (end < count &&
-        static_cast<double>(total.inliers) < expected - 3 * std::sqrt(expected * (1 - share))) {
-      return std::nullopt;
-    }
+    const double needed = std::max(expected - 3 * std::sqrt(expected * (1 - share)),
+                                   std::floor(least_share * static_cast<double>(end)));
+    if (end < count && static_cast<double>(total.inliers) < needed) return std::nullopt;
   }
   return total;
 }
@@ -122,8 +131,10 @@ RansacResult<typename Estimator::Model> ransac(const Estimator& estimator,
   // A minimal fit is rough, so it competes with other minimal fits, not with polished ones.
   RansacScore best_rough = best.score;
   double needed = std::numeric_limits<double>::infinity();
+  const double least_share = detail::hopeless_share(options, Estimator::kSampleSize);
   const auto consider = [&](const Model& rough) {
-    const auto score = detail::score_unless_hopeless(estimator, rough, best_rough.inliers);
+    const auto score = detail::score_unless_hopeless(estimator, rough, best_rough.inliers,
+                                                     best.model ? least_share : 0);
     if (!score || !(score->cost < best_rough.cost)) return;
     best_rough = *score;
     const auto keep_if_best = [&](const Model& model, const RansacScore& its_score) {
