@@ -3,7 +3,8 @@
 // polynomial of degree ten in z. The elimination loses digits, so a root that misses the cubics is
 // polished on them.
 //
-// The code is plain loops; it is compiled for each target so that the compiler can vectorise them.
+// The cubics are built four at a time in SIMD lanes. The rest is plain loops, compiled for each
+// target.
 #include <algorithm>
 #include <utility>
 
@@ -21,12 +22,20 @@ namespace posefit_kernels::HWY_NAMESPACE {
 namespace {
 
 using Linear = std::array<double, 4>;  // Over x, y, z and 1.
-using Quadratic = std::array<double, 10>;
-using Basis = std::array<Linear, 9>;  // The entries of E, column by column.
+using Basis = std::array<Linear, 9>;   // The entries of E, column by column.
 using Matrix = std::array<double, 9>;
 
-/// Twenty monomials, padded to whole vectors.
-struct alignas(64) Cubic : std::array<double, 24> {};
+namespace hn = hwy::HWY_NAMESPACE;
+constexpr hn::CappedTag<double, 4> kTag;
+constexpr std::size_t kStep = hn::MaxLanes(kTag);
+
+/// The coefficients of twenty monomials. They lie in blocks of four, as the lanes write them.
+struct Cubic {
+  double* first;
+
+  double& operator[](std::size_t monomial) const { return first[monomial / 4 * 16 + monomial % 4]; }
+};
+using CubicStorage = std::array<double, 240>;
 
 // A monomial's code is 100, 10 and 1 times its powers of x, y and z, so codes add when they
 // multiply. The first ten cubic ones are eliminated; the last six of those pair up as m·z and m.
@@ -44,19 +53,8 @@ constexpr auto product_places(const std::array<int, kFrom>& from, const std::arr
   return places;
 }
 
-template <std::size_t kFrom, class Product>
-HWY_INLINE void add_product(const std::array<double, kFrom>& a, const Linear& b, double factor,
-                            Product& sum) {
-  constexpr auto kPlaces = [] {
-    if constexpr (kFrom == 4)
-      return product_places(kLinear, kQuadratic);
-    else
-      return product_places(kQuadratic, kCubic);
-  }();
-#pragma GCC unroll 40
-  for (std::size_t i = 0; i < 4 * kFrom; ++i)
-    sum[kPlaces[i / 4][i % 4]] += a[i / 4] * (factor * b[i % 4]);
-}
+constexpr auto kToQuadratic = product_places(kLinear, kQuadratic);
+constexpr auto kToCubic = product_places(kQuadratic, kCubic);
 
 /// By Householder reflections. False if the matches are not independent.
 HWY_INLINE bool find_null_space(const double* first, const double* second, Basis& basis) {
@@ -96,39 +94,81 @@ HWY_INLINE bool find_null_space(const double* first, const double* second, Basis
   return true;
 }
 
-/// (E·Eᵀ − tr(E·Eᵀ)·I / 2)·E = 0, and det E = 0.
-HWY_INLINE void build_cubics(const Basis& e, std::array<Cubic, 10>& cubics) {
-  std::array<Quadratic, 9> gram;
-  for (std::size_t i = 0; i < 3; ++i) {
-    for (std::size_t j = 0; j <= i; ++j) {
-      Quadratic sum{};
-      for (std::size_t k = 0; k < 3; ++k) add_product(e[3 * k + i], e[3 * k + j], 1, sum);
-      gram[3 * i + j] = gram[3 * j + i] = sum;
+/// For each column k of E·Eᵀ − tr(E·Eᵀ)·I / 2 and each monomial, its three rows and then the
+/// cofactor of E's entry (k, 0).
+using LeftFactors = std::array<std::array<std::array<double, 4>, 10>, 3>;
+
+HWY_INLINE void build_left_factors(const Basis& e, LeftFactors& left) {
+  // The fourth lane takes the two products of the cofactor in turn, and nothing in the third.
+  for (std::size_t k = 0; k < 3; ++k) {
+    const std::size_t next = (k + 1) % 3;
+    const std::size_t last = (k + 2) % 3;
+    const std::array<std::size_t, 3> own{3 + next, 3 + last, 0};
+    const std::array<std::size_t, 3> other{6 + last, 6 + next, 0};
+    constexpr std::array<double, 3> kSigns{1, -1, 0};
+    for (std::size_t lane = 0; lane < 4; lane += kStep) {
+      const auto is_cofactor = hn::Iota(kTag, static_cast<double>(lane)) == hn::Set(kTag, 3);
+      hn::Vec<decltype(kTag)> sums[10];
+      for (auto& sum : sums) sum = hn::Zero(kTag);
+      for (std::size_t m = 0; m < 3; ++m) {
+        for (std::size_t a = 0; a < 4; ++a) {
+          const std::array<double, 4> rows{e[3 * m][a], e[3 * m + 1][a], e[3 * m + 2][a],
+                                           kSigns[m] * e[own[m]][a]};
+          const auto factor = hn::LoadU(kTag, &rows[lane]);
+          for (std::size_t b = 0; b < 4; ++b) {
+            const auto by = hn::IfThenElse(is_cofactor, hn::Set(kTag, e[other[m]][b]),
+                                           hn::Set(kTag, e[3 * m + k][b]));
+            sums[kToQuadratic[a][b]] = hn::MulAdd(factor, by, sums[kToQuadratic[a][b]]);
+          }
+        }
+      }
+      for (std::size_t q = 0; q < 10; ++q) hn::StoreU(sums[q], kTag, &left[k][q][lane]);
     }
   }
-  for (std::size_t m = 0; m < 10; ++m) {
-    const double half_trace = (gram[0][m] + gram[4][m] + gram[8][m]) / 2;
-    for (std::size_t i = 0; i < 9; i += 4) gram[i][m] -= half_trace;
+  for (std::size_t q = 0; q < 10; ++q) {
+    const double half_trace = (left[0][q][0] + left[1][q][1] + left[2][q][2]) / 2;
+    for (std::size_t k = 0; k < 3; ++k) {
+      for (std::size_t lane = 0; lane < 4; lane += kStep) {
+        const auto is_diagonal =
+            hn::Iota(kTag, static_cast<double>(lane)) == hn::Set(kTag, static_cast<double>(k));
+        hn::StoreU(hn::LoadU(kTag, &left[k][q][lane]) -
+                       hn::IfThenElseZero(is_diagonal, hn::Set(kTag, half_trace)),
+                   kTag, &left[k][q][lane]);
+      }
+    }
   }
-  std::array<Quadratic, 3> minors{};
-  for (std::size_t k = 0; k < 3; ++k) {
-    add_product(e[3 + (k + 1) % 3], e[6 + (k + 2) % 3], 1, minors[k]);
-    add_product(e[3 + (k + 2) % 3], e[6 + (k + 1) % 3], -1, minors[k]);
+}
+
+/// (E·Eᵀ − tr(E·Eᵀ)·I / 2)·E = 0, and det E = 0.
+HWY_INLINE std::array<Cubic, 10> build_cubics(const Basis& e, CubicStorage& storage) {
+  HWY_ALIGN LeftFactors left;
+  build_left_factors(e, left);
+  std::array<Cubic, 10> cubics;
+  for (std::size_t column = 0; column < 3; ++column) {
+    for (std::size_t lane = 0; lane < 4; lane += kStep) {
+      hn::Vec<decltype(kTag)> sums[20];
+      for (auto& sum : sums) sum = hn::Zero(kTag);
+#pragma GCC unroll 120
+      for (std::size_t i = 0; i < 120; ++i) {
+        const std::size_t k = i % 3, b = i / 3 % 4, q = i / 12;
+        auto& sum = sums[kToCubic[q][b]];
+        sum = hn::MulAdd(hn::LoadU(kTag, &left[k][q][lane]), hn::Set(kTag, e[3 * column + k][b]),
+                         sum);
+      }
+      for (std::size_t m = 0; m < 20; m += 4)
+        hn::StoreInterleaved4(sums[m], sums[m + 1], sums[m + 2], sums[m + 3], kTag,
+                              &storage[80 * column + 4 * (m + lane)]);
+    }
+    for (std::size_t row = 0; row < 3; ++row)
+      cubics[3 * column + row] = {&storage[80 * column + 4 * row]};
   }
-  for (std::size_t row = 0; row < 10; ++row) {
-    const Quadratic* left = row < 9 ? &gram[3 * (row % 3)] : minors.data();
-    const Linear* right = &e[row < 9 ? row - row % 3 : 0];
-    Cubic sum{};
-    for (std::size_t k = 0; k < 3; ++k) add_product(left[k], right[k], 1, sum);
-    cubics[row] = sum;
-  }
+  cubics[9] = {&storage[12]};
+  return cubics;
 }
 
 /// Gauss-Jordan on the first ten columns, as far as the last six rows need it.
 HWY_INLINE bool eliminate(std::array<Cubic, 10>& rows) {
-  const hwy::HWY_NAMESPACE::CappedTag<double, 8> tag;
-  namespace hn = hwy::HWY_NAMESPACE;
-  constexpr std::size_t kStep = hn::MaxLanes(tag);
+#pragma GCC unroll 10
   for (std::size_t column = 0; column < 10; ++column) {
     std::size_t pivot = column;
     double largest = 0;
@@ -138,20 +178,22 @@ HWY_INLINE bool eliminate(std::array<Cubic, 10>& rows) {
       largest = std::max(largest, size);
     }
     if (!(largest > 0)) return false;
-    const auto inverse = hn::Set(tag, 1 / rows[pivot][column]);
-    hn::Vec<decltype(tag)> unit[24 / kStep];
-    for (std::size_t i = 0; i < 24; i += kStep) {
-      unit[i / kStep] = inverse * hn::Load(tag, &rows[pivot][i]);
-      hn::Store(hn::Load(tag, &rows[column][i]), tag, &rows[pivot][i]);
+    std::swap(rows[pivot], rows[column]);
+    const std::size_t first = (column + 1) / kStep * kStep;
+    const auto inverse = hn::Set(kTag, 1 / rows[column][column]);
+    hn::Vec<decltype(kTag)> unit[20 / kStep];
+    for (std::size_t i = first; i < 20; i += kStep) {
+      unit[i / kStep] = inverse * hn::Load(kTag, &rows[column][i]);
+      hn::Store(unit[i / kStep], kTag, &rows[column][i]);
     }
     for (std::size_t row = std::min<std::size_t>(column, 4); row < 10; ++row) {
-      const auto factor = hn::Set(tag, rows[row][column]);
-      for (std::size_t i = 0; i < 24; i += kStep) {
-        hn::Store(hn::NegMulAdd(factor, unit[i / kStep], hn::Load(tag, &rows[row][i])), tag,
-                  &rows[row][i]);
-      }
+      if (row == column) continue;
+      const Cubic cubic = rows[row];
+      const auto factor = hn::Set(kTag, cubic[column]);
+      for (std::size_t i = first; i < 20; i += kStep)
+        hn::Store(hn::NegMulAdd(factor, unit[i / kStep], hn::Load(kTag, &cubic[i])), kTag,
+                  &cubic[i]);
     }
-    for (std::size_t i = 0; i < 24; i += kStep) hn::Store(unit[i / kStep], tag, &rows[column][i]);
   }
   return true;
 }
@@ -248,13 +290,14 @@ HWY_NOINLINE bool polish(const Basis& basis, Linear mix, Matrix& e) {
 HWY_FLATTEN std::size_t five_point(const double* first, const double* second, double* essentials) {
   Basis basis;
   if (!find_null_space(first, second, basis)) return 0;
-  std::array<Cubic, 10> cubics;
-  build_cubics(basis, cubics);
+  HWY_ALIGN CubicStorage storage;
+  std::array<Cubic, 10> cubics = build_cubics(basis, storage);
   if (!eliminate(cubics)) return 0;
   const std::array<HiddenRow, 3> rows{HiddenRow(cubics[4], cubics[5]),
                                       HiddenRow(cubics[6], cubics[7]),
                                       HiddenRow(cubics[8], cubics[9])};
-  const RealRoots<10> found(determinant_of(rows));
+  constexpr double kLastStep = 1e-7;  // Newton's next would be its square.
+  const RealRoots<10> found(determinant_of(rows), kLastStep);
 
   std::size_t count = 0;
   for (std::size_t k = 0; k < found.count; ++k) {

@@ -10,6 +10,25 @@
 
 namespace posefit::detail {
 
+/// A product that stays in registers. Eigen's is a call, whose vector loads wait for scalar stores.
+struct Scalars3 {
+  double x, y, z;
+
+  double dot(const Eigen::Vector3d& other) const {
+    return x * other[0] + y * other[1] + z * other[2];
+  }
+};
+
+inline Scalars3 product_of(const Eigen::Matrix3d& m, const Eigen::Vector3d& v) {
+  const auto row = [&](int i) { return m(i, 0) * v[0] + m(i, 1) * v[1] + m(i, 2) * v[2]; };
+  return {row(0), row(1), row(2)};
+}
+
+inline Scalars3 transposed_product_of(const Eigen::Matrix3d& m, const Eigen::Vector3d& v) {
+  const auto column = [&](int j) { return m(0, j) * v[0] + m(1, j) * v[1] + m(2, j) * v[2]; };
+  return {column(0), column(1), column(2)};
+}
+
 struct RayPair {
   std::size_t row;
   Ray first;
@@ -19,25 +38,30 @@ struct RayPair {
 
   /// The pixels' distance from a match that fits E, to first order, with a sign. `slope` gets its
   /// derivative over E.
-  double sampson(const Eigen::Matrix3d& essential, Eigen::Matrix3d* slope = nullptr) const {
-    const Eigen::Vector3d in_first = essential * second.bearing;
-    const Eigen::Vector3d in_second = essential.transpose() * first.bearing;
+  EIGEN_ALWAYS_INLINE double sampson(const Eigen::Matrix3d& essential,
+                                     Eigen::Matrix3d* slope = nullptr) const {
+    const Scalars3 in_first = product_of(essential, second.bearing);
+    const Scalars3 in_second = transposed_product_of(essential, first.bearing);
     const double a = in_first.dot(first_slopes[0]), b = in_first.dot(first_slopes[1]);
     const double c = in_second.dot(second_slopes[0]), d = in_second.dot(second_slopes[1]);
     const double scale = 1 / std::sqrt(a * a + b * b + c * c + d * d + 1e-300);
-    const double residual = scale * first.bearing.dot(in_first);
+    const double residual = scale * in_first.dot(first.bearing);
     if (slope == nullptr) return residual;
     const double pull = residual * scale;
-    const Eigen::Vector3d left =
-        scale * (first.bearing - pull * (a * first_slopes[0] + b * first_slopes[1]));
-    const Eigen::Vector3d right = scale * pull * (c * second_slopes[0] + d * second_slopes[1]);
-    for (int j = 0; j < 3; ++j) slope->col(j) = second.bearing[j] * left - right[j] * first.bearing;
+#pragma GCC unroll 9
+    for (int k = 0; k < 9; ++k) {
+      const int i = k % 3, j = k / 3;
+      const double left =
+          scale * (first.bearing[i] - pull * (a * first_slopes[0][i] + b * first_slopes[1][i]));
+      const double right = scale * pull * (c * second_slopes[0][j] + d * second_slopes[1][j]);
+      slope->data()[k] = second.bearing[j] * left - right * first.bearing[i];
+    }
     return residual;
   }
 
   /// Whether the rays meet behind a camera by more than `slack` pixels of parallax.
   bool is_behind(const Pose& pose, double slack) const {
-    const Eigen::Vector3d turned = pose.linear() * second.bearing;
+    const Eigen::Vector3d turned = pose.linear().lazyProduct(second.bearing);
     return scaled_depths(first.bearing, turned, pose.translation()).minCoeff() < 0 &&
            (first.bearing - turned).squaredNorm() > slack * slack * first_slopes[0].squaredNorm();
   }

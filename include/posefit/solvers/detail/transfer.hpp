@@ -11,21 +11,21 @@ namespace posefit::detail {
 
 /// The pixels' squared distance from a match that fits H, to first order.
 inline double transfer_error(const Eigen::Matrix3d& h, const RayPair& pair) {
-  const Eigen::Vector3d moved = h * pair.second.bearing;
-  const double depth = pair.first.bearing.dot(moved);
+  const std::array<Eigen::Vector3d, 2>& gauges = pair.first.gauges;
+  const Scalars3 moved = product_of(h, pair.second.bearing);
+  const double depth = moved.dot(pair.first.bearing);
   if (!(depth > 0)) return HUGE_VAL;
-  const Eigen::Vector2d miss = pair.first.miss(moved);
-  double xx = 1, xy = 0, yy = 1;  // The covariance of the miss, from both pixels' noise.
+  // The miss, and its covariance from both pixels' noise, with lengths times the depth.
+  const double u = moved.dot(gauges[0]), v = moved.dot(gauges[1]);
+  double xx = depth * depth, xy = 0, yy = xx;
   for (const Eigen::Vector3d& slope : pair.second_slopes) {
-    const Eigen::Vector3d carried = h * slope;
-    const double x = pair.first.gauges[0].dot(carried) / depth,
-                 y = pair.first.gauges[1].dot(carried) / depth;
+    const Scalars3 carried = product_of(h, slope);
+    const double x = carried.dot(gauges[0]), y = carried.dot(gauges[1]);
     xx += x * x;
     xy += x * y;
     yy += y * y;
   }
-  return (yy * miss.x() * miss.x() - 2 * xy * miss.x() * miss.y() + xx * miss.y() * miss.y()) /
-         (xx * yy - xy * xy);
+  return (yy * u * u - 2 * xy * u * v + xx * v * v) / (xx * yy - xy * xy);
 }
 
 class TransferEstimator {

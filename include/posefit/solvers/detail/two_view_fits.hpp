@@ -22,6 +22,7 @@ class TwoViewFits {
     Random random(options.seed);
     repeats_ = Repeats(bearings_of(first), bearings_of(second));
     storage_.reserve(count_);
+    pairs_.reserve(count_);
     for (const std::size_t row : shuffled_rows(count_, random)) {
       if (!first[row] || !second[row] || !repeats_.is_evidence(row)) continue;
       storage_.push_back(
@@ -69,6 +70,7 @@ class TwoViewFits {
   RayPairs inliers_of(const Pose& pose, double threshold) const {
     const Eigen::Matrix3d essential = essential_matrix(pose);
     RayPairs near;
+    near.reserve(pairs_.size());
     for (const RayPair* pair : pairs_) {
       if (std::abs(pair->sampson(essential)) <= threshold &&
           !pair->is_behind(pose, 1.5 * threshold))
@@ -82,7 +84,7 @@ class TwoViewFits {
   RayPairs without_lone_parallax(const Pose& pose, RayPairs pairs) const {
     if (pairs.size() < 30 || 10 * pairs.size() > 9 * pairs_.size()) return pairs;
     const auto parallax = [&](const RayPair* pair) {
-      return (pair->first.bearing - pose.linear() * pair->second.bearing).norm();
+      return (pair->first.bearing - pose.linear().lazyProduct(pair->second.bearing)).norm();
     };
     std::vector<double> all;
     for (const RayPair* pair : pairs) all.push_back(parallax(pair));
