@@ -24,7 +24,12 @@ struct NormalEquations {
   /// robust loss it is not that product.
   void add(const Vector& jacobian, double residual, double weight) {
     const Vector weighted = weight * jacobian;
-    hessian.noalias() += weighted * jacobian.transpose();
+    // Eigen's outer product is a call that the compiler neither inlines nor unrolls.
+    const Eigen::Index size = hessian.rows();
+    for (Eigen::Index j = 0; j < size; ++j) {
+      for (Eigen::Index i = 0; i < size; ++i)
+        hessian.data()[j * size + i] += weighted.data()[i] * jacobian.data()[j];
+    }
     gradient += residual * weighted;
   }
 };

@@ -80,6 +80,34 @@ inline Eigen::Quaterniond best_quaternion_by_eigensolver(const Eigen::Matrix3d& 
   return Eigen::Quaterniond(Spectrum<4>(quaternion_form(correlation)).vectors.col(3));
 }
 
+/// For a matrix of nearly rank one, as from points along a line. The rotation takes the one axis to
+/// the other, and the turn about that is a problem in a plane.
+inline Eigen::Quaterniond best_quaternion_of_slender(const Eigen::Matrix3d& b) {
+  Eigen::Index row = 0;
+  b.rowwise().squaredNorm().maxCoeff(&row);
+  // Each product gains four digits or more.
+  const Eigen::Vector3d rough = b.lazyProduct(Eigen::Vector3d(b.row(row)));
+  Eigen::Vector3d from = b.transpose().lazyProduct(rough);
+  Eigen::Vector3d to = b.lazyProduct(from);
+  from *= 1 / from.norm();
+  to *= 1 / to.norm();
+  const Eigen::Vector3d from_x = from.unitOrthogonal();
+  const Eigen::Vector3d from_y = from.cross(from_x);
+  const Eigen::Vector3d pull_x = b.lazyProduct(from_x);
+  const Eigen::Vector3d pull_y = b.lazyProduct(from_y);
+  const Eigen::Vector3d across = to.unitOrthogonal();
+  const Eigen::Vector3d along = to.cross(across);
+  const double cosine = across.dot(pull_x) + along.dot(pull_y);
+  const double sine = along.dot(pull_x) - across.dot(pull_y);
+  const double length = std::sqrt(cosine * cosine + sine * sine);
+  const Eigen::Vector3d to_x =
+      length > 1e-150 ? Eigen::Vector3d((cosine * across + sine * along) * (1 / length)) : across;
+  const Eigen::Vector3d to_y = to.cross(to_x);
+  Eigen::Matrix3d rotation;
+  for (int j = 0; j < 3; ++j) rotation.col(j) = from[j] * to + from_x[j] * to_x + from_y[j] * to_y;
+  return Eigen::Quaterniond(rotation);
+}
+
 /// A tight `bound` on the maximum saves time; 0 is none.
 inline Eigen::Quaterniond bounded_best_quaternion(const Eigen::Matrix3d& b, double bound) {
   const double f = b.squaredNorm();
@@ -93,6 +121,8 @@ inline Eigen::Quaterniond bounded_best_quaternion(const Eigen::Matrix3d& b, doub
   // from an upper bound fall straight to the top one.
   const Eigen::Matrix3d minors = cofactors(b);
   const double g = minors.squaredNorm();
+  constexpr double kSlender = 1e-4;  // The second singular value over the first.
+  if (g < square(kSlender * f)) return best_quaternion_of_slender(b);
   const double d = b(0, 0) * minors(0, 0) + b(1, 0) * minors(1, 0) + b(2, 0) * minors(2, 0);
   double lambda = bound > 0 && bound * bound < 4 * f ? bound : std::sqrt(f + 2 * std::sqrt(3 * g));
   for (int iteration = 0; iteration < 20; ++iteration) {
