@@ -154,6 +154,10 @@ void bind_probing(py::module_& module) {
           },
           "The result with one more point.")
       .method(
+          "add_all(self, points)",
+          [](LiveRegistration& self, const CloudView& points) { return self.add_all(points); },
+          "The result with many more points, from one solve.")
+      .method(
           "check(self, point)",
           [](LiveRegistration& self, const Eigen::Vector3d& point, Touch touch) {
             touch.point = point;

@@ -86,6 +86,14 @@ def test_nothing_dangles_when_the_inputs_go(probes):
     assert first.status == "too_few" and "One pose fits" in result.html_report()
 
 
+def test_a_live_registration_takes_many_points_at_once(probes):
+    model = pf.Model(pf.read_mesh("bunny.ply"))
+    live = pf.LiveRegistration(model)
+    found = live.add_all(probes)
+    assert found.ok and len(live.source.points) == len(probes)
+    assert abs(found.residuals - pf.locate(model, probes).residuals).max() < 0.1
+
+
 @pytest.mark.filterwarnings("ignore")
 def test_any_mix_of_arguments_is_answered_or_refused(probes, tmp_path, monkeypatch):
     block = pf.read_mesh("block.stl")

@@ -16,7 +16,10 @@ TEST(ProbeCommand, ReplaysARecordingAndResumesFromItsTouches) {
             0.6);
   sim::expect_refusal(saving, "pass --resume");
   const sim::Run resumed = sim::run_program(saving + " --resume", "undo\n");
-  EXPECT_EQ(resumed.lines().at(0)["T_target_source"], run.lines()[19]["T_target_source"]);
+  EXPECT_LT(moments(read_points(scratch.path("t.csv")).points)
+                .distance(sim::pose_from(resumed.lines().at(0)["T_target_source"]),
+                          sim::pose_from(run.lines()[19]["T_target_source"])),
+            0.1);
   EXPECT_EQ(read_points(scratch.path("t.csv")).points.size(), 19U);
   EXPECT_TRUE(
       sim::contains(sim::run_program("probe data/bunny.ply" + tracker).error, "Check --tip"));

@@ -172,6 +172,27 @@ TEST(LiveRegistration, GuidedTouchesReachThePose) {
   EXPECT_GE(right, 18);
 }
 
+TEST(LiveRegistration, AmongManyPointsStaysWithinItsErrorBarAndSeesAStrayAtOnce) {
+  const sim::Trial trial = sim::trial_on(sim::bunny(), {300});
+  const Points& points = trial.source.points;
+  LiveRegistration live(sim::bunny());
+  EXPECT_TRUE(live.add_all(PointsView(points[0].data(), 60)).ok());
+  for (std::size_t i = 60; i < points.size(); ++i) {
+    const Registration& result = live.add(points[i]);
+    ASSERT_EQ(result.residuals.size(), i + 1);
+    ASSERT_NEAR(result.residuals[i],
+                sim::bunny().surface().closest(result.to_target(points[i])).distance, 0.05);
+  }
+  const Registration batch = locate(sim::bunny(), points);
+  EXPECT_TRUE(live.result().ok());
+  EXPECT_LT(live.result().covariance.squared_distance(live.result().T_target_source,
+                                                      batch.T_target_source),
+            3);
+  const Eigen::Vector3d stray = trial.T_target_source.inverse() * Eigen::Vector3d(70, 70, 70);
+  EXPECT_EQ(live.add(stray).outliers, std::vector<std::size_t>{300});
+  EXPECT_TRUE(live.undo().outliers.empty());
+}
+
 TEST(LiveRegistration, UndoesAndRefusesWithoutLosingAnything) {
   const sim::Trial trial = sim::trial_on(sim::bunny());
   LiveRegistration live(sim::bunny());

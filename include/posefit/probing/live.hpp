@@ -23,6 +23,22 @@ struct Touch {
 
 namespace detail {
 
+inline Touch touch_of(const Cloud& cloud, std::size_t row) {
+  const auto item_of = [&](const char* name, const auto& list) {
+    if (!list.empty()) require_same_size("points", cloud.points.size(), name, list.size());
+    return list.empty() ? std::nullopt : std::optional(list[row]);
+  };
+  const PointQuality& quality = cloud.quality;
+  return {cloud.points[row],
+          item_of("normals", cloud.normals),
+          item_of("directions", cloud.directions),
+          item_of("noise", quality.noise),
+          item_of("covariances", quality.covariances),
+          item_of("standoffs", quality.standoffs),
+          item_of("groups", quality.groups),
+          item_of("tool_rotations", quality.tool_rotations)};
+}
+
 /// If it throws, the cloud is not whole.
 inline void append(const Touch& touch, Cloud& cloud) {
   require_finite("point", touch.point);
@@ -57,7 +73,8 @@ inline void append(const Touch& touch, Cloud& cloud) {
 }  // namespace detail
 
 /// `locate` for points that arrive one at a time. Each update goes on from the poses that the last
-/// one left in the running, so it is quicker than a search from scratch.
+/// one left in the running, so it is quicker than a search from scratch. From 48 points on, one
+/// that fits only gets its residual until they have grown by a tenth.
 class LiveRegistration {
  public:
   explicit LiveRegistration(Model model, LocateOptions options = {})
@@ -83,6 +100,18 @@ class LiveRegistration {
     return result();
   }
 
+  /// Many points with one solve, as for a run that goes on from saved ones.
+  const Registration& add_all(const CloudView& points) {
+    const Cloud added = points.copy();
+    Cloud longer = source_;
+    for (std::size_t row = 0; row < added.points.size(); ++row)
+      detail::append(detail::touch_of(added, row), longer);
+    steps_ = {solve_anew(longer)};
+    source_ = std::move(longer);
+    checked_.reset();
+    return result();
+  }
+
   /// Tests the pose by a touch that takes no part in it. The result then has that check alone,
   /// until the next call.
   const Registration& check(const Touch& touch) {
@@ -98,7 +127,7 @@ class LiveRegistration {
     if (source_.points.empty()) return result();
     detail::change_rows(source_, [](auto& rows) { rows.pop_back(); });
     steps_.pop_back();
-    if (steps_.empty()) steps_.push_back(solve(source_, {}));
+    if (steps_.empty()) steps_.push_back(solve_anew(source_));
     return result();
   }
 
@@ -120,6 +149,12 @@ class LiveRegistration {
     Registration result =
         static_cast<const detail::PreparedModel&>(model_).locate(source, options, &history);
     return {std::move(result), std::move(history)};
+  }
+
+  /// A second solve goes on from the touches after any move that the first has found.
+  Step solve_anew(const Cloud& source) const {
+    Step step = solve(source, {});
+    return step.result.reason == Reason::object_moved ? solve(source, step.history) : step;
   }
 
   Model model_;

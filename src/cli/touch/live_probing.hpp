@@ -12,12 +12,6 @@ struct ProbeArguments : TouchArguments {
   bool resumes = false;
 };
 
-/// Of a list that is empty, or has one for each point.
-template <class Item>
-std::optional<Item> item_of(const std::vector<Item>& items, std::size_t row) {
-  return items.empty() ? std::nullopt : std::optional(items[row]);
-}
-
 class LiveProbing {
  public:
   LiveProbing(const ProbeArguments& options, const std::optional<Eigen::Matrix3d>& tip_covariance)
@@ -93,19 +87,9 @@ class LiveProbing {
 
   void resume() {
     const GeometryFile file = options_.load(options_.touches);
-    const Points& points = file.mesh.vertices;
-    const PointQuality& quality = file.quality;
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      live_.add_touch({points[i],
-                       item_of(file.normals, i),
-                       item_of(file.directions, i),
-                       item_of(quality.noise, i),
-                       {},
-                       item_of(quality.standoffs, i),
-                       item_of(quality.groups, i)});
-    }
+    live_.add_all(file.cloud());
     labels_ = file.labels;
-    labels_.resize(points.size());
+    labels_.resize(file.mesh.vertices.size());
   }
 
   void respond(const Stopwatch& stopwatch) {

@@ -11,6 +11,12 @@
 
 namespace posefit::cli {
 
+/// Of a list that is empty, or has one for each point.
+template <class Item>
+std::optional<Item> item_of(const std::vector<Item>& items, std::size_t row) {
+  return items.empty() ? std::nullopt : std::optional(items[row]);
+}
+
 /// Standard input, as a stream that Ctrl-C ends, and that can tell whether more is at hand.
 class StandardInput : public std::streambuf {
  public:

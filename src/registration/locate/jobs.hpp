@@ -105,11 +105,39 @@ inline void add_earlier_rows(const SearchModel& model, PointsView points,
   }
 }
 
+/// Among many points, one more that fits changes nothing to speak of. So it only gets its residual,
+/// until the points have grown by a share, which keeps the mean cost of an update flat.
+inline bool takes_without_solving(const CloudView& source, SearchHistory& history) {
+  constexpr std::size_t kManyLivePoints = 48;  // Guided probing has ended by then.
+  constexpr double kGrowth = 0.1;              // The error bar is then 5% wider than it could be.
+  constexpr double kUsualSigmas = 3.5;         // One right point in 2,000 lies further off.
+  Registration& result = history.result;
+  const std::size_t count = source.points.size();
+  const std::size_t solved =
+      history.solved_count - std::min(history.first_row, history.solved_count);
+  const PointQuality* quality = source.quality;
+  const bool are_alike =
+      quality == nullptr || (quality->noise.empty() && quality->covariances.empty() &&
+                             quality->standoffs.empty() && quality->groups.empty());
+  if (history.layer == nullptr || !are_alike || solved < kManyLivePoints ||
+      count != result.residuals.size() + 1 || result.reason == Reason::object_moved ||
+      static_cast<double>(count - history.solved_count) > kGrowth * static_cast<double>(solved))
+    return false;
+  const double height = history.layer->height_at(result.to_target(source.points[count - 1])).value;
+  if (!(std::abs(height - result.standoff) < kUsualSigmas * result.noise)) return false;
+  const auto inliers = static_cast<double>(count - result.outliers.size());
+  result.rms = std::sqrt(square(result.rms) + (square(height) - square(result.rms)) / inliers);
+  result.signed_residuals.push_back(height);
+  result.residuals.push_back(std::abs(height));
+  return true;
+}
+
 /// Once a move is sure, it goes on from the touches after it. Landmarks and a prior are
 /// from before.
 inline Registration locate_live(const SearchModel& model, const CloudView& source,
                                 LocateOptions options, SearchHistory& history) {
   constexpr std::size_t kLeastAfterMove = 6;  // Fewer may be a run of outliers.
+  if (takes_without_solving(source, history)) return history.result;
   Cloud later = source.copy();
   change_rows(later, [&](auto& rows) {
     rows.erase(rows.begin(), rows.begin() + static_cast<std::ptrdiff_t>(history.first_row));
@@ -137,7 +165,8 @@ inline Registration locate_live(const SearchModel& model, const CloudView& sourc
     history.move = result.move;
     history.first_row = result.move->row.value_or(0);
   }
-  return std::move(result);
+  history.solved_count = source.points.size();
+  return history.result = std::move(result);
 }
 
 }  // namespace posefit::detail

@@ -13,6 +13,11 @@ struct SearchHistory {
   std::size_t first_row = 0;  ///< Those before it were touched before the object moved.
   std::optional<ObjectMove> move = {};
 
+  // Of the last update that solved; the result has the later points' residuals too.
+  std::size_t solved_count = 0;
+  const Layer* layer = nullptr;
+  Registration result = {};
+
   bool was_decided() const { return was_ok && was_decisive; }
 };
 
@@ -33,7 +38,9 @@ class LiveSearch : private PoseSearch {
     }
     contest_.enter(starts);
     const Seeds minima = field_.settle(std::move(seeds));
-    if (history.was_decided() && !has_new_outlier(history)) {
+    if (history.survivors.empty() && problem_.measured.points.size() >= kFewPoints) {
+      run_rounds(0);  // The points came all at once.
+    } else if (history.was_decided() && !has_new_outlier(history)) {
       defend(minima, starts);
     } else {
       reopen(minima, history);
@@ -41,6 +48,7 @@ class LiveSearch : private PoseSearch {
     SearchOutcome outcome = finish();
     history.survivors = survivors_of(outcome);
     history.was_decisive = outcome.log_odds.is_decisive();
+    history.layer = outcome.fits.front().layer;
     history.outliers = outcome.fits.front().outliers();
     return outcome;
   }
