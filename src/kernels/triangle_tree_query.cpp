@@ -32,6 +32,12 @@ HWY_INLINE V3 lanes(const std::array<TreeLanes, 3>& values, std::size_t part) {
   return {lanes(values[0], part), lanes(values[1], part), lanes(values[2], part)};
 }
 
+HWY_INLINE std::uint32_t bits_of(hn::Mask<Floats> mask) {
+  std::uint8_t bits[8] = {};
+  hn::StoreMaskBits(kF, mask, bits);
+  return kLanes > 8 ? bits[0] | std::uint32_t{bits[1]} << 8 : bits[0];
+}
+
 /// Visits the children of a node in order of `search.child_keys`, while a key is in `search.bound`.
 template <class Search>
 void traverse(const TriangleTree& tree, const TreeNode& node, Search& search) {
@@ -146,9 +152,7 @@ class ClosestSearch {
     std::uint32_t close = 0;
     for (std::size_t part = 0; part < kParts; ++part) {
       hn::Store(squared[part], kF, values + part * kLanes);
-      std::uint8_t bits[8] = {};
-      hn::StoreMaskBits(kF, squared[part] <= all(bound), bits);
-      close |= std::uint32_t{bits[0]} << (part * kLanes);
+      close |= bits_of(squared[part] <= all(bound)) << (part * kLanes);
     }
     for (; close != 0; close &= close - 1) {
       const std::size_t lane = hwy::Num0BitsBelowLS1Bit_Nonzero32(close);
@@ -297,7 +301,8 @@ class RaySearch {
   }
 
   void visit(const TreeLeaf& leaf) {
-    for (const std::int32_t triangle : leaf.triangle) {
+    for (std::uint32_t near = passed_near(leaf); near != 0; near &= near - 1) {
+      const std::int32_t triangle = leaf.triangle[hwy::Num0BitsBelowLS1Bit_Nonzero32(near)];
       if (triangle < 0) break;
       const auto [a, b, c] = corners_of(mesh_, static_cast<std::size_t>(triangle));
       const double distance = ray_to_triangle(direction_, a - origin_, b - origin_, c - origin_);
@@ -311,6 +316,28 @@ class RaySearch {
   const TriangleHit& finish() const { return hit_; }
 
  private:
+  /// A bit for each triangle whose ball, around the middle of its base, the ray's line meets.
+  HWY_INLINE std::uint32_t passed_near(const TreeLeaf& leaf) const {
+    const V3 direction{all(static_cast<float>(direction_[0])),
+                       all(static_cast<float>(direction_[1])),
+                       all(static_cast<float>(direction_[2]))};
+    std::uint32_t near = 0;
+    for (std::size_t part = 0; part < kParts; ++part) {
+      const V half = all(0.5F) * lanes(leaf.base, part);
+      const V3 origin = lanes(leaf.origin, part);
+      const V3 x_axis = lanes(leaf.x_axis, part);
+      const V3 offset{hn::MulAdd(half, x_axis.x, origin.x - all(local_[0])),
+                      hn::MulAdd(half, x_axis.y, origin.y - all(local_[1])),
+                      hn::MulAdd(half, x_axis.z, origin.z - all(local_[2]))};
+      const V3 across = cross(offset, direction);
+      const V x = lanes(leaf.apex_x, part) - half;
+      const V y = lanes(leaf.apex_y, part);
+      const V radius = hn::Max(half, hn::Sqrt(hn::MulAdd(x, x, y * y))) + all(16 * kRounding);
+      near |= bits_of(dot(across, across) <= radius * radius) << (part * kLanes);
+    }
+    return near;
+  }
+
   void shorten(double distance) {
     hit_.distance = distance;
     bound = static_cast<float>(std::clamp(distance * scale_ - start_, 0.0, 8.0)) + 4 * kRounding;
