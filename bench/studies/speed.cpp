@@ -21,6 +21,7 @@ class SpeedTable {
     print_header("One thread, in near queries", {"Work", "Mean", "95th percentile", "Mean, ms"});
     for (const std::size_t count : {20, 12, 8})
       print_solves(counted(count, "point") + " on the bunny", bunny_, bunny_, {count}, options_);
+    print_solves("100 points at a = 2", bunny_, bunny_, {100, 2}, options_);
     print_solves("20 points of another object", bunny_, sim::protocol_mesh("dragon"), {}, options_);
     LocateOptions machined = options_;
     machined.noise = 0.006;
@@ -29,6 +30,8 @@ class SpeedTable {
       print_solves(part.name, part.mesh, part.mesh, {30, 0.01}, machined);
     print_updates(6, 20);
     print_updates(15, 20);
+    print_updates(21, 100);
+    print_updates(101, 2000);
 
     std::array<Sample, 3> builds;
     for (int round = 0; round < 21; ++round) {

@@ -41,6 +41,30 @@ BENCHMARK_CAPTURE(nearest_vertex, near_nanoflann, kNear, true);
 BENCHMARK_CAPTURE(nearest_vertex, far_posefit, kFar, false);
 BENCHMARK_CAPTURE(nearest_vertex, far_nanoflann, kFar, true);
 
+void nearest_vertices(benchmark::State& state, double sigma, bool peer) {
+  const Points queries = queries_around_bunny(sigma);
+  const PointIndex index(bunny().vertices);
+  const PlainNanoflann plain(bunny().vertices);
+  const auto ours = [&](std::size_t) {
+    double sum = 0;
+    for (const Neighbour& found : index.nearest_to_each(queries, 1)) sum += found.squared_distance;
+    return sum;
+  };
+  const auto theirs = [&](std::size_t) {
+    double sum = 0;
+    for (const Eigen::Vector3d& query : queries) sum += plain.nearest(query).squared_distance;
+    return sum;
+  };
+  const auto is_same = [&](std::size_t, double sum) {
+    return std::abs(sum - (peer ? ours(0) : theirs(0))) < 1e-4;
+  };
+  peer ? time_cases(state, 1, theirs, is_same) : time_cases(state, 1, ours, is_same);
+}
+BENCHMARK_CAPTURE(nearest_vertices, near_posefit, kNear, false)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(nearest_vertices, near_nanoflann, kNear, true)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(nearest_vertices, far_posefit, kFar, false)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(nearest_vertices, far_nanoflann, kFar, true)->Unit(benchmark::kMillisecond);
+
 #ifdef POSEFIT_HAS_EMBREE
 void closest_point(benchmark::State& state, double sigma, bool peer) {
   const SurfaceIndex index(bunny());

@@ -55,12 +55,21 @@ HWY_INLINE Planes look_up(LocalGrids& grids, std::size_t probe, const V3& cell) 
   // Strides of 1, 11 and 117 keep any block of about ten cells a side in distinct slots.
   const V mixed = hn::MulAdd(cell.z, all(117), hn::MulAdd(cell.y, all(11), cell.x));
   const VI slot = hn::And(whole_of(mixed), hn::Set(kI, (1 << LocalGrids::kSlotBits) - 1));
-  const VI word = slot + slot + slot;
-  const LocalCell& first = grids.slots[probe << LocalGrids::kSlotBits];
-  if (hn::AllTrue(kI, hn::GatherIndex(kI, &first.key, word) == key)) {
-    return {hn::GatherIndex(kI, &first.plane, word),
-            grids.normals.empty() ? hn::Zero(kI) : hn::GatherIndex(kI, &first.normal, word)};
-  }
+  const LocalCell* table = &grids.slots[probe << LocalGrids::kSlotBits];
+  const auto field = [&](std::int32_t LocalCell::*member) HWY_ATTR {
+#if HWY_TARGET <= HWY_AVX3
+    return hn::GatherIndex(kI, &(table->*member), slot + slot + slot);
+#else
+    // Plain loads beat a narrow gather.
+    HWY_ALIGN std::int32_t values[kLanes];
+    hn::Store(slot, kI, values);
+    for (std::int32_t& value : values) value = table[value].*member;
+    return hn::Load(kI, values);
+#endif
+  };
+  if (hn::AllTrue(kI, field(&LocalCell::key) == key))
+    return {field(&LocalCell::plane),
+            grids.normals.empty() ? hn::Zero(kI) : field(&LocalCell::normal)};
   HWY_ALIGN std::int32_t rows[4][kLanes];
   hn::Store(key, kI, rows[0]);
   hn::Store(slot, kI, rows[1]);

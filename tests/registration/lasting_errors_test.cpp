@@ -139,14 +139,19 @@ TEST(LastingErrors, StretchesOfRealTracingsAgree) {
   for (const auto& [name, recording, rows] :
        {std::tuple("pelvis", pelvis, 125), {"hip", sim::traced_hip(), 225}}) {
     const Model model(read_mesh(sim::public_data(name) + "/model.ply"));
-    std::vector<Registration> results;
-    for (const PointsView stretch : sim::stretches_of(recording, rows))
-      results.push_back(locate(model, stretch));
-    sim::Agreement agreement(results,
-                             {model.samples().points.begin(), model.samples().points.begin() + 30});
-    ASSERT_GE(agreement.widths.size(), 3U);
-    EXPECT_GT(mean_of(agreement.passes), 0.85) << name;
-    EXPECT_LT(detail::quantile(agreement.widths, 0.5), 2.5) << name;
+    // On the hip, one run's widths vary by 6% with the sampler's draws.
+    std::vector<double> widths;
+    for (LocateOptions options; options.seed < 3; ++options.seed) {
+      std::vector<Registration> results;
+      for (const PointsView stretch : sim::stretches_of(recording, rows))
+        results.push_back(locate(model, stretch, options));
+      sim::Agreement agreement(
+          results, {model.samples().points.begin(), model.samples().points.begin() + 30});
+      ASSERT_GE(agreement.widths.size(), 3U);
+      EXPECT_GT(mean_of(agreement.passes), 0.85) << name;
+      widths.push_back(detail::quantile(agreement.widths, 0.5));
+    }
+    EXPECT_LT(mean_of(widths), 2.5) << name;
   }
 }
 

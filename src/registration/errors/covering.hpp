@@ -4,6 +4,7 @@
 #pragma once
 
 #include "posefit/core/covariance.hpp"
+#include "posefit/core/least_squares.hpp"
 
 namespace posefit::detail {
 
@@ -13,12 +14,12 @@ inline Matrix6d covering_covariance(std::vector<Vector6d> motions, double radius
   constexpr std::array kLimits{kChiSquared6, 11.0705, 9.4877, kChiSquared3, 5.9915, 3.8415};
   // In these units each axis of a motion moves the points about equally far.
   const Vector6d units = joined(Eigen::Vector3d::Constant(std::sqrt(2.0 / 3) * radius), {1, 1, 1});
-  Matrix6d scatter = Matrix6d::Zero();
+  NormalEquations<6> scatter;
   for (Vector6d& motion : motions) {
     motion = motion.cwiseProduct(units);
-    scatter.noalias() += motion * motion.transpose();
+    scatter.add(motion, 0, 1);
   }
-  const Spectrum<6> spectrum(scatter / static_cast<double>(motions.size()));
+  const Spectrum<6> spectrum(scatter.hessian / static_cast<double>(motions.size()));
   for (Vector6d& motion : motions)
     motion = Vector6d(spectrum.vectors.transpose().lazyProduct(motion)).cwiseAbs2();
 

@@ -88,6 +88,21 @@ struct Hypothesis : Placement {
   }
 };
 
+/// Points from all over the model have a wide basin: about one blind seed in a hundred ends there.
+inline bool are_spread(const Problem& problem) {
+  constexpr double kSpreadRadius = 0.6;  // In sizes.
+  return problem.measured.points.size() >= kFewPoints && !problem.allows_many_outliers() &&
+         problem.radius() > kSpreadRadius * problem.size();
+}
+
+/// Whether the pose is so loose that its posterior bends, and has many minima. More spread points
+/// than usual hold it as less noise would.
+inline bool is_wide(const Problem& problem, const Hypothesis& fit, double effective_share = 1) {
+  const double points =
+      are_spread(problem) ? std::max(effective_share * fit.inliers, kUsualCount) : kUsualCount;
+  return fit.sigma() * std::sqrt(kUsualCount / points) > kWideSigma * problem.size();
+}
+
 inline bool is_blurred(const Problem& problem, const Hypothesis& fit) {
   return fit.sigma() > kBlurringSigma * problem.size();
 }

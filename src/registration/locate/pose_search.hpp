@@ -113,8 +113,8 @@ class PoseSearch {
   static constexpr std::size_t kLeastValleys = 4;  // The best, and three to measure it against.
 
   // The same on the surface itself, around the best fit.
-  static constexpr std::size_t kPerturbations = 12;
-  static constexpr std::size_t kCrowdedPerturbations = 48;
+  static constexpr std::size_t kPerturbations = 6;  // Each length with each loss.
+  static constexpr std::size_t kCrowdedEffort = 8;
   static constexpr std::array kPerturbationCells{0.5, 1.0, 2.0};
   static constexpr double kLeastPerturbation = 1.5;  // In σ; less comes back to the best.
 
@@ -208,7 +208,10 @@ class PoseSearch {
     const Cholesky<6> factor(best.information);
     Random random = next_stream();
     std::vector<Start> starts{{{best.pose, best.layer, 0, best.lifts}, kNarrowLoss, false}};
-    for (std::size_t i = 0; i < (is_worth_more ? kCrowdedPerturbations : kPerturbations); ++i) {
+    const bool is_plain =
+        !is_crowded && are_spread(problem_) && !best.has_fewer_inliers_than(kAmplePoints);
+    const std::size_t count = kPerturbations * (is_worth_more ? kCrowdedEffort : is_plain ? 1 : 2);
+    for (std::size_t i = 0; i < count; ++i) {
       const Vector6d draw = factor.solve_upper(random.normal_vector<6>());
       const double wanted = kPerturbationCells[i % kPerturbationCells.size()] * cell_;
       const Vector6d motion = std::max(wanted / problem_.reach_of(draw), kLeastPerturbation) * draw;

@@ -27,6 +27,7 @@ class PosteriorSampler {
   PosteriorSampler(const Objective& objective, const Cluster& cluster, const Linearization& linear)
       : problem_(objective.problem),
         cluster_(cluster),
+        is_wide_(is_wide(problem_, cluster.best(), linear.effective_share)),
         reference_(linear.pose),
         cases_(linear.errors->draw()),
         density_(
@@ -58,10 +59,13 @@ class PosteriorSampler {
     evaluate(states_, densities_);
     if (cluster_.probability < kWorthSampling) return summarize(walk(samples, kRoughWalk));
     const Samples pilot = walk(samples, kPilotWalk);
-    const bool is_wide = cluster_.best().sigma() > kWideSigma * problem_.size();
-    if (!is_wide && accepted_pcn_steps_ > kEasyAcceptance * pcn_steps_)
-      return summarize(walk(pilot, kGaussianWalk));
-    const Schedule& schedule = is_wide ? kWideSchedule : kBentSchedule;
+    if (acceptance() > kFastAcceptance && !cluster_.best().has_fewer_inliers_than(kAmplePoints)) {
+      Posterior posterior = summarize(walk(pilot, kShortWalk));
+      posterior.covariance *= kShortWalkWidening;
+      return posterior;
+    }
+    if (acceptance() > kEasyAcceptance) return summarize(walk(pilot, kGaussianWalk));
+    const Schedule& schedule = is_wide_ ? kWideSchedule : kBentSchedule;
     for (int stage = 0; stage < schedule.adaptations; ++stage)
       samples = walk(samples, kAdaptingWalk);
     return summarize(walk(samples, schedule.kept));
@@ -84,6 +88,12 @@ class PosteriorSampler {
       0.3;  // With this many, the posterior is nearly Gaussian,
   static constexpr Walk kGaussianWalk{96, kMostlyPcn};  // and this is enough.
 
+  // With more still, and points to spare, half of that is. A shorter walk sees less of the tails,
+  // which the factor on its covariance makes up for.
+  static constexpr double kFastAcceptance = 0.6;
+  static constexpr Walk kShortWalk{48, kMostlyPcn};
+  static constexpr double kShortWalkWidening = 1.05;
+
   /// For any other posterior: short walks adapt the steps to its shape, and a long one is kept.
   struct Schedule {
     int adaptations;
@@ -103,6 +113,9 @@ class PosteriorSampler {
   static constexpr std::size_t kRows = 7;
   static constexpr std::size_t kSigmaRow = 6;
   using Samples = std::array<std::vector<float>, kRows>;
+
+  /// Of the pCN steps so far. A wide posterior has minima that they do not show.
+  double acceptance() const { return is_wide_ ? 0 : accepted_pcn_steps_ / pcn_steps_; }
 
   /// Draws around each fit, in proportion to its weight.
   Samples draw_from_fits() {
@@ -258,6 +271,7 @@ class PosteriorSampler {
 
   const Problem& problem_;
   const Cluster& cluster_;
+  bool is_wide_;
   Pose reference_;
   std::vector<ErrorCase> cases_;
   std::vector<Cholesky<6>> roots_;  ///< Of their covariances.

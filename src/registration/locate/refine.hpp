@@ -48,9 +48,14 @@ class Refiner {
         problem_, start.placement.at(problem_.lock.project(start.placement.pose)), count_);
     fit.noise.inside_factor = start.loss.inside_factor;
     for (int pass = 0; pass < start.loss.passes; ++pass) {
-      fit.noise.cauchy_scale =
-          std::max(start.loss.medians * median_distance(fit), problem_.least_sigma());
-      if (!descend(fit, kRoughDescent, known.data(), start.may_join ? known.size() : 0)) return {};
+      const double median =
+          std::max(median_distance(fit), problem_.least_sigma() / start.loss.medians);
+      fit.noise.cauchy_scale = start.loss.medians * median;
+      LeastSquaresOptions options = kRoughDescent;
+      if (!known.empty() &&
+          problem_.distance(fit.pose, known.front().pose) > kElsewhere * problem_.radius())
+        options.tolerance += kShortfallShare * shortfall(median, known.front());
+      if (!descend(fit, options, known.data(), start.may_join ? known.size() : 0)) return {};
     }
     const double squares = start.loss.shrinkage * weighted_squares(fit);
     fit.noise.cauchy_scale = 0;
@@ -93,12 +98,24 @@ class Refiner {
   // The cost is a log likelihood, so these stop within a third and a tenth of a standard deviation.
   static constexpr LeastSquaresOptions kRoughDescent{3, 0.05, 0};
   static constexpr LeastSquaresOptions kFullDescent{20, 0.003, 0};
+  /// A rival elsewhere that is far behind need not be exact: it stops at a gain of this share of
+  /// the gap.
+  static constexpr double kShortfallShare = 0.04;
+  static constexpr double kFarBehind =
+      7;  // Times the best σ. More would stop a start that still falls.
   static constexpr std::size_t kMostJoined = 8;  // Most starts that repeat a fit repeat a good one.
   static constexpr double kSettledSigma = 0.9;   // A smaller fall in σ hardly changes the weights.
   static constexpr int kSettlingRounds = 8;      // Exact points take that many to reach rounding.
   static constexpr int kStandoffRounds = 3;
   static constexpr double kLeastSharpening = 0.6;  // Noise around a thin part gives less.
   static constexpr int kNoiseRounds = 3;           // Of expectation-maximisation, between descents.
+
+  /// About the log odds by which a fit with this median distance is behind the best.
+  double shortfall(double median, const Hypothesis& best) const {
+    const double freedom =
+        std::max(std::min(best.inliers, static_cast<double>(count_)) - problem_.unknowns(), 0.0);
+    return freedom * std::log(std::clamp(median / best.estimated_sigma, 1.0, kFarBehind));
+  }
 
   /// False if it stopped because it heads for one of the known fits.
   bool descend(Hypothesis& fit, const LeastSquaresOptions& options,

@@ -32,16 +32,18 @@ inline bool may_stop(const Problem& problem, const SearchRound& round, const Con
   const Hypothesis& best = contest.best();
   if (is_noise_at_limit(problem, best)) return false;
   // Under heavy noise or among many outliers, many poses fit.
-  if (round.is_hasty &&
-      (best.sigma() > kWideSigma * problem.size() || problem.allows_many_outliers()))
-    return false;
+  if (round.is_hasty && (is_wide(problem, best) || problem.allows_many_outliers())) return false;
 
   const LogOdds odds = contest.log_odds();
   if (odds.against_any > kDecisiveLogOdds + (round.is_hasty ? kHastyLogOdds : 0))
     return hits >= round.hits_if_decisive;
+  // Where the right pose is hard to miss, more search would only lengthen the list of rivals.
+  const bool has_rivals = odds.as_ranked < kClearLogOdds;
+  if (!round.is_hasty && has_rivals && are_spread(problem) &&
+      best.estimated_sigma > kLooseSigma * problem.size())
+    return true;
   if (round.hits_otherwise == kNever) return false;
-  // With a few points, more search would only lengthen the list of rivals.
-  if (problem.measured.points.size() < kFewPoints && odds.as_ranked < kClearLogOdds) return true;
+  if (problem.measured.points.size() < kFewPoints && has_rivals) return true;
   // Among many outliers a wrong pose is easily hit, and the right one seldom.
   return !problem.allows_many_outliers() && hits >= round.hits_otherwise;
 }

@@ -10,6 +10,7 @@ namespace posefit::detail {
 
 // The points.
 inline constexpr std::size_t kFewPoints = 12;     // Twice the unknowns. Fewer fit many poses.
+inline constexpr std::size_t kAmplePoints = 16;   // From here on, minima seldom lie side by side.
 inline constexpr std::size_t kSearchPoints = 64;  // More only refine what these have found.
 inline constexpr std::size_t kQueryBlock = 512;   // Far more work than handing it to a thread.
 inline constexpr double kLeastRadius = 1e-3;  // In sizes, so that a rotation always has a length.

@@ -17,22 +17,25 @@ inline Moments area_moments(const SurfaceQuery& surface, const Bulk& bulk) {
     return moments(centres);
   }
   const Eigen::Vector3d origin = corners_of(surface.mesh, 0)[0];
-  Moments sums;
+  Eigen::Vector3d first = Eigen::Vector3d::Zero();
+  Eigen::Matrix3d second = Eigen::Matrix3d::Zero();
   double total = 0;
   for (std::size_t i = 0; i < surface.mesh.triangle_count; ++i) {
     const std::array<Eigen::Vector3d, 3> corners = corners_of(surface.mesh, i);
     if (!bulk.holds((corners[0] + corners[1] + corners[2]) / 3)) continue;
     const double area = area_vector_of(corners).norm();
     total += area;
-    // The middles of the edges integrate a quadratic exactly.
-    for (std::size_t k = 0; k < 3; ++k) {
-      const Eigen::Vector3d middle = (corners[k] + corners[(k + 1) % 3]) / 2 - origin;
-      sums.centroid += area / 3 * middle;
-      sums.covariance += (area / 3 * middle).lazyProduct(middle.transpose());
+    // The corners and their sum integrate a quadratic exactly.
+    const Eigen::Vector3d a = corners[0] - origin, b = corners[1] - origin, c = corners[2] - origin;
+    const Eigen::Vector3d sum = a + b + c;
+    for (int j = 0; j < 3; ++j) {
+      first[j] += area / 3 * sum[j];
+      for (int k = 0; k < 3; ++k)
+        second(k, j) += area / 12 * (a[k] * a[j] + b[k] * b[j] + c[k] * c[j] + sum[k] * sum[j]);
     }
   }
-  const Eigen::Vector3d mean = sums.centroid / total;
-  return {origin + mean, sums.covariance / total - mean.lazyProduct(mean.transpose())};
+  const Eigen::Vector3d mean = first / total;
+  return {origin + mean, second / total - mean.lazyProduct(mean.transpose())};
 }
 
 struct Allowance {

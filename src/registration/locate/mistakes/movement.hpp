@@ -32,13 +32,14 @@ class MoveTest {
     if (points_.size() < kLeastEarlier + kLeastLater || problem_.allows_many_outliers()) return {};
     const std::vector<std::size_t> splits = likely_splits();
     if (splits.empty()) return {};
-    const Course still = fitted(kStill);
-    Course best = fitted(kDrift);
+    const Course still = fitted(kStill, -HUGE_VAL);
+    const double hopeless = still.log_evidence + least_log_odds - kHopelessMargin;
+    Course best = fitted(kDrift, hopeless);
     for (const std::size_t split : splits) {
-      Course course = fitted(split);
+      Course course = fitted(split, hopeless);
       if (const std::size_t better = best_split(course, points_);
           better != split && is_split(better)) {
-        Course other = fitted(better);
+        Course other = fitted(better, hopeless);
         if (other.log_evidence > course.log_evidence) course = std::move(other);
       }
       if (course.log_evidence > best.log_evidence) best = std::move(course);
@@ -71,6 +72,11 @@ class MoveTest {
   static constexpr double kSuspectSigma = 0.015;
   static constexpr int kIterations = 12;
   static constexpr int kWideIterations = 4;
+  // A course has settled when a step gains less than this, and σ keeps this share. It then no
+  // longer makes up the margin, in log odds.
+  static constexpr double kSettledGain = 0.5;
+  static constexpr double kSettledSigma = 0.95;
+  static constexpr double kHopelessMargin = 4;
   /// Of the σ of one pose, which has taken up the move. With that, the prior would hold it back.
   static constexpr double kHopedSigma = 0.35;
   static constexpr double kTracedStep = 0.3;  // In radii. Touches at random are over one apart.
@@ -223,8 +229,9 @@ class MoveTest {
     return equations;
   }
 
-  /// Gauss-Newton steps, in turn with expectation-maximisation of the noise.
-  Course fitted(std::size_t split) const {
+  /// Gauss-Newton steps, in turn with expectation-maximisation of the noise. It gives up once it
+  /// has settled with a `hopeless` log evidence.
+  Course fitted(std::size_t split, double hopeless) const {
     Course course{split, fit_.pose, fit_.standoff, fit_.noise.points};
     const OutlierPrior prior = problem_.outlier_prior();
     const auto mixture = [&](double residual) { return course.noise(residual); };
@@ -236,20 +243,28 @@ class MoveTest {
     for (int iteration = 0; iteration < kIterations; ++iteration) {
       const bool is_wide = split != kStill && iteration < kWideIterations;
       const Equations equations = is_wide ? linearize(course, wide) : linearize(course, mixture);
+      const double sigma = course.noise.sigma();
+      course.log_evidence = log_evidence_of(course, equations);
       if (!is_wide) estimate_noise(course);
       const Equations::Vector step =
           -Cholesky<kUnknowns>(equations.hessian).solve(equations.gradient);
       if (!step.allFinite()) break;
+      const bool has_settled = -step.dot(equations.gradient) / 2 < kSettledGain &&
+                               course.noise.sigma() > kSettledSigma * sigma;
+      if (!is_wide && has_settled && course.log_evidence < hopeless) return course;
       course.first = moved(course.first, step.head<6>(), course.first.translation());
       course.motion += step.segment<6>(6);
       course.standoff += step[12];
     }
-    const Equations equations = linearize(course, mixture);
-    course.log_evidence = log_prior(split) - equations.cost -
-                          Cholesky<kUnknowns>(equations.hessian).log_determinant() / 2 +
-                          course.noise.log_prior(prior) +
-                          problem_.log_sigma_prior(course.noise.sigma());
+    course.log_evidence = log_evidence_of(course, linearize(course, mixture));
     return course;
+  }
+
+  double log_evidence_of(const Course& course, const Equations& equations) const {
+    return log_prior(course.split) - equations.cost -
+           Cholesky<kUnknowns>(equations.hessian).log_determinant() / 2 +
+           course.noise.log_prior(problem_.outlier_prior()) +
+           problem_.log_sigma_prior(course.noise.sigma());
   }
 
   void estimate_noise(Course& course) const {

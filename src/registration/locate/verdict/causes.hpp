@@ -26,10 +26,14 @@ inline bool does_mirror_image_fit(const Problem& problem) {
   if (options.viewpoint) options.viewpoint->x() *= -1;
   const Problem other(problem.model, mirrored, options);
   const Objective objective(other);
-  const SearchOutcome search = PoseSearch(objective).run(kMirrorRounds);
-  const Solution best(search.fits.front());
-  return search.log_odds.as_ranked > kClearLogOdds &&
-         !first_failure(kMisfitTests, {other, objective, search.log_odds, best, Mistakes()});
+  const auto fits_after = [&](std::size_t rounds) {
+    const SearchOutcome search = PoseSearch(objective).run(rounds);
+    const Solution best(search.fits.front());
+    return search.log_odds.as_ranked > kClearLogOdds &&
+           !first_failure(kMisfitTests, {other, objective, search.log_odds, best, Mistakes()});
+  };
+  // One round finds the pose of spread points, but too few of its rivals to vouch for it.
+  return (!are_spread(other) || fits_after(1)) && fits_after(kMirrorRounds);
 }
 
 /// Names the lock or the prior if a pose fits without them, and contradicts them.
