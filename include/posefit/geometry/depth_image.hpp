@@ -19,7 +19,7 @@ inline Points points_from_depth(const DepthImage& image, const Camera& camera, d
   detail::require_positive("depth_scale", depth_scale);
   detail::require_same_size("image.values", image.values.size(), "its pixels",
                             image.width * image.height);
-  const Eigen::Matrix3d matrix = camera.matrix();
+  const Eigen::Matrix3d& matrix = camera.matrix();
   Points points;
   points.reserve(image.values.size());
   for (std::size_t row = 0; row < image.height; ++row) {
