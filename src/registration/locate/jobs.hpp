@@ -119,7 +119,9 @@ inline bool takes_without_solving(const CloudView& source, SearchHistory& histor
   const bool are_alike =
       quality == nullptr || (quality->noise.empty() && quality->covariances.empty() &&
                              quality->standoffs.empty() && quality->groups.empty());
-  if (history.layer == nullptr || !are_alike || solved < kManyLivePoints ||
+  // A point that fits the best pose may be the one that rules out its rivals.
+  const bool has_rivals = result.status == Status::ambiguous && !history.was_ok;
+  if (history.layer == nullptr || has_rivals || !are_alike || solved < kManyLivePoints ||
       count != result.residuals.size() + 1 || result.reason == Reason::object_moved ||
       static_cast<double>(count - history.solved_count) > kGrowth * static_cast<double>(solved))
     return false;
