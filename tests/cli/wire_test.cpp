@@ -1,7 +1,14 @@
-#ifdef POSEFIT_HAS_OPENIGTLINK
-
 #include "support/wire.hpp"
 
+#ifdef POSEFIT_HAS_REFERENCE_IGTL
+#include <igtl_header.h>
+#include <igtl_point.h>
+#include <igtl_tdata.h>
+#include <igtl_transform.h>
+#include <igtl_util.h>
+#endif
+
+#include "cli/live/link/packing.hpp"
 #include "cli/live/link/pose_messages.hpp"
 #include "support/probing.hpp"
 #include "support/testing.hpp"
@@ -32,6 +39,7 @@ std::string sound_message() {
 
 TEST(Wire, EveryFormGivesThePoseHoweverTheBytesAreSplit) {
   EXPECT_EQ(wire::crc("123456789"), 0x6C40DF5F0B497347U);
+  EXPECT_EQ(cli::crc_of("123456789"), 0x6C40DF5F0B497347U);
   const std::string matrix = wire::matrix(wire_pose());
   const std::string position = wire::position(wire_pose());
   const std::string extension =
@@ -94,6 +102,35 @@ TEST(Wire, DamageIsNamedAndCostsNoOtherMessage) {
   }
 }
 
-}  // namespace posefit
+#ifdef POSEFIT_HAS_REFERENCE_IGTL
+
+TEST(Wire, TheReferenceLibraryReadsWhatIsSent) {
+  const auto body_of = [](std::string bytes, const char* type, auto body) {
+    igtl_header header;
+    std::memcpy(&header, bytes.data(), IGTL_HEADER_SIZE);
+    igtl_header_convert_byte_order(&header);
+    bytes.erase(0, IGTL_HEADER_SIZE);
+    EXPECT_STREQ(header.name, type);
+    EXPECT_NEAR(header.timestamp >> 32, std::time(nullptr), 600);
+    EXPECT_EQ(header.body_size, sizeof body);
+    EXPECT_EQ(header.crc, crc64(reinterpret_cast<unsigned char*>(bytes.data()), bytes.size(), 0));
+    std::memcpy(&body, bytes.data(), std::min(bytes.size(), sizeof body));
+    return body;
+  };
+  auto numbers =
+      body_of(cli::packed_transform("A", wire_pose()), "TRANSFORM", std::array<float, 12>());
+  igtl_transform_convert_byte_order(numbers.data());
+  EXPECT_EQ((Eigen::Matrix<float, 3, 4>(numbers.data())), wire_pose().affine().cast<float>());
+
+  const std::string packed = cli::packed_point("7", {1, 2, 3}, {9, 8, 7, 6});
+  auto point = body_of(cli::packed_message("POINT", "A", packed), "POINT", igtl_point_element());
+  igtl_point_convert_byte_order(&point, 1);
+  EXPECT_STREQ(point.group_name, "Selected");
+  EXPECT_EQ(point.rgba[3], 6);
+  EXPECT_EQ(+point.position[2], 3);
+  body_of(cli::packed_request("STT_TDATA"), "STT_TDATA", igtl_stt_tdata());
+}
 
 #endif
+
+}  // namespace posefit

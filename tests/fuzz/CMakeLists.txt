@@ -23,8 +23,6 @@ foreach(kind ply stl obj off pcd vtk vtp fcsv json csv pose camera png
   add_dependencies(fuzzers fuzz_${kind})
 endforeach()
 
-if(TARGET posefit_openigtlink)
-  add_executable(fuzz_igtl EXCLUDE_FROM_ALL wire_fuzzer.cpp)
-  target_link_libraries(fuzz_igtl PRIVATE posefit_readers posefit_openigtlink Eigen3::Eigen -fsanitize=fuzzer)
-  add_dependencies(fuzzers fuzz_igtl)
-endif()
+add_executable(fuzz_igtl EXCLUDE_FROM_ALL wire_fuzzer.cpp)
+target_link_libraries(fuzz_igtl PRIVATE posefit_readers Eigen3::Eigen -fsanitize=fuzzer)
+add_dependencies(fuzzers fuzz_igtl)

@@ -1,4 +1,4 @@
-// In place of link/, in a build with no OpenIGTLink.
+// In place of link/, in a build with no sockets.
 #include <stdexcept>
 
 #include "cli/live/pose_stream.hpp"
@@ -9,8 +9,7 @@ namespace {
 
 [[noreturn]] void refuse_to_connect(const Address& address) {
   throw std::runtime_error("cannot connect to " + address.text() +
-                           ": this posefit was built without OpenIGTLink. On Debian or Ubuntu: apt "
-                           "install libopenigtlink-dev, and build again");
+                           ": this posefit was built with POSEFIT_USE_OPENIGTLINK=OFF");
 }
 
 }  // namespace

@@ -1,39 +1,14 @@
 // Cuts a stream of bytes into OpenIGTLink's messages, and finds its way back after a damaged one.
 #pragma once
 
-#include <igtl_header.h>
-#include <igtl_util.h>
-
-#include <algorithm>
-#include <cmath>
-#include <cstring>
 #include <functional>
 #include <map>
-#include <string>
-#include <string_view>
+
+#include "cli/live/link/wire.hpp"
 
 namespace posefit::cli {
 
 using Complaint = std::function<void(const std::string&)>;
-
-/// A name from the wire, which need not end in a zero. It becomes plain ASCII.
-inline std::string wire_text(const char* field, std::size_t size) {
-  std::string text(field, std::find(field, field + size, '\0'));
-  std::replace_if(
-      text.begin(), text.end(), [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
-  return text;
-}
-
-inline std::uint64_t big_endian(std::string_view bytes) {
-  std::uint64_t value = 0;
-  for (const unsigned char byte : bytes) value = value << 8 | byte;
-  return value;
-}
-
-inline igtl_uint64 crc_of(std::string_view bytes) {
-  // The library's argument is not const, but it only reads.
-  return crc64(reinterpret_cast<unsigned char*>(const_cast<char*>(bytes.data())), bytes.size(), 0);
-}
 
 struct Message {
   std::string type;
@@ -64,9 +39,9 @@ class Framing {
   }
 
  private:
-  static constexpr igtl_uint64 kLargestPoses = 1 << 16;  // 900 tools.
+  static constexpr std::uint64_t kLargestPoses = 1 << 16;  // 900 tools.
   // An image may be this large. A size beyond it is more likely damage, and is not believed.
-  static constexpr igtl_uint64 kLargestSkipped = 1 << 28;
+  static constexpr std::uint64_t kLargestSkipped = 1 << 28;
 
   /// It returns how many bytes it is done with. After damage that is one, since the next header may
   /// be anywhere.
@@ -76,15 +51,10 @@ class Framing {
       unread_ -= count;
       return count;
     }
-    if (bytes.size() < IGTL_HEADER_SIZE) return 0;
-    igtl_header header;
-    std::memcpy(&header, bytes.data(), IGTL_HEADER_SIZE);
-    igtl_header_convert_byte_order(&header);
-    // OpenIGTLink 1 and 3 have different names for this field.
-    const std::uint64_t version = big_endian(bytes.substr(0, 2));
-    if (!is_plausible(header, version))
-      return is_lost_ ? 1 : lose("bytes that are no OpenIGTLink message");
-    const std::string type = wire_text(header.name, IGTL_HEADER_TYPE_SIZE);
+    if (bytes.size() < MessageHeader::kBytes) return 0;
+    const MessageHeader header = MessageHeader::unpack(bytes);
+    if (!is_plausible(header)) return is_lost_ ? 1 : lose("bytes that are no OpenIGTLink message");
+    const std::string type = wire_text(header.type);
     const bool is_wanted = is_wanted_(type);
     if (header.body_size > (is_wanted ? kLargestPoses : kLargestSkipped))
       return lose("an oversized " + type);
@@ -92,17 +62,16 @@ class Framing {
       // Only a CRC can vouch for a header that turns up amid damage.
       if (is_lost_) return 1;
       unread_ = header.body_size;
-      return IGTL_HEADER_SIZE;
+      return MessageHeader::kBytes;
     }
-    if (bytes.size() < IGTL_HEADER_SIZE + header.body_size) return 0;
-    const std::string_view body = bytes.substr(IGTL_HEADER_SIZE, header.body_size);
+    if (bytes.size() < MessageHeader::kBytes + header.body_size) return 0;
+    const std::string_view body = bytes.substr(MessageHeader::kBytes, header.body_size);
     if (crc_of(body) != header.crc) return lose("a " + type + " with a bad CRC");
     is_lost_ = false;
-    Message message{type, wire_text(header.device_name, IGTL_HEADER_NAME_SIZE),
-                    std::ldexp(static_cast<double>(header.timestamp), -32), body};
-    if (version > 1 && !split_extended(body, message)) message.content = {};
+    Message message{type, wire_text(header.device), header.time, body};
+    if (header.version > 1 && !split_extended(body, message)) message.content = {};
     take(message);
-    return IGTL_HEADER_SIZE + body.size();
+    return MessageHeader::kBytes + body.size();
   }
 
   std::size_t lose(const std::string& what) {
@@ -111,12 +80,11 @@ class Framing {
     return 1;
   }
 
-  static bool is_plausible(const igtl_header& header, std::uint64_t version) {
-    const char* const end = header.name + IGTL_HEADER_TYPE_SIZE;
-    const char* const stop =
-        std::find_if(header.name, end, [](char c) { return c <= ' ' || c > '~'; });
-    return version >= 1 && version <= 3 && stop > header.name &&
-           std::all_of(stop, end, [](char c) { return c == '\0'; });
+  static bool is_plausible(const MessageHeader& header) {
+    const std::string_view name = header.type.substr(0, header.type.find('\0'));
+    return header.version >= 1 && header.version <= 3 && !name.empty() &&
+           std::all_of(name.begin(), name.end(), [](char c) { return c > ' ' && c <= '~'; }) &&
+           header.type.find_first_not_of('\0', name.size()) == std::string_view::npos;
   }
 
   /// From version 2 on, a body is a second header, the content, a table of the metadata's sizes,
@@ -135,7 +103,7 @@ class Framing {
     const auto take_text = [&](std::size_t size) {
       const std::string_view text = texts.substr(0, size);
       texts.remove_prefix(size);
-      return wire_text(text.data(), text.size());
+      return wire_text(text);
     };
     for (std::size_t at = 2; at + kEntryBytes <= table.size(); at += kEntryBytes) {
       const std::uint64_t key_size = big_endian(table.substr(at, 2));

@@ -1,12 +1,6 @@
 // The poses in OpenIGTLink's TRANSFORM, POSITION, TDATA and QTDATA.
 #pragma once
 
-#include <igtl_position.h>
-#include <igtl_qtdata.h>
-#include <igtl_tdata.h>
-#include <igtl_transform.h>
-
-#include <array>
 #include <optional>
 #include <utility>
 
@@ -41,6 +35,11 @@ class PoseMessages {
  private:
   // Trackers round their rotations to four digits or so; a scaled one is far worse.
   static constexpr double kRounding = 0.01;
+  static constexpr std::size_t kMatrixBytes = 12 * kFloatBytes;
+  // A place and a quaternion, of which the last number or all four may be left out.
+  static constexpr std::size_t kPositionBytes = 7 * kFloatBytes;
+  // In TDATA and QTDATA, a tool's name, its kind and a spare byte come before its numbers.
+  static constexpr std::size_t kNumbersStart = kNameBytes + 2;
 
   static bool has_poses(const std::string& type, const Complaint& complain) {
     if (type == "TRANSFORM" || type == "POSITION" || type == "TDATA" || type == "QTDATA")
@@ -57,24 +56,21 @@ class PoseMessages {
     const std::string_view content = message.content;
     const std::size_t size = content.size();
     const std::size_t element =
-        message.type == "TDATA" ? IGTL_TDATA_ELEMENT_SIZE : IGTL_QTDATA_ELEMENT_SIZE;
+        kNumbersStart + (message.type == "TDATA" ? kMatrixBytes : kPositionBytes);
     const bool is_position = message.type == "POSITION";
-    if (message.type == "TRANSFORM" && size == IGTL_TRANSFORM_SIZE) {
+    if (message.type == "TRANSFORM" && size == kMatrixBytes) {
       take_device(message, from_matrix(content));
-    } else if (is_position && (size == IGTL_POSITION_MESSAGE_DEFAULT_SIZE ||
-                               size == IGTL_POSITION_MESSAGE_POSITON_ONLY_SIZE ||
-                               size == IGTL_POSITION_MESSAGE_WITH_QUATERNION3_SIZE)) {
+    } else if (is_position &&
+               (size == kPositionBytes || size == 3 * kFloatBytes || size == 6 * kFloatBytes)) {
       take_device(message, from_quaternion(content));
     } else if (is_position && size == kPyigtlSize) {
-      take_device(message, from_quaternion(
-                               content.substr(kPyigtlStart, IGTL_POSITION_MESSAGE_DEFAULT_SIZE)));
+      take_device(message, from_quaternion(content.substr(kPyigtlStart, kPositionBytes)));
     } else if (!is_position && message.type != "TRANSFORM" && size % element == 0) {
-      constexpr std::size_t kNumbersStart = offsetof(igtl_tdata_element, transform);
       for (std::size_t first = 0; first < size; first += element) {
         const std::string_view numbers =
             content.substr(first + kNumbersStart, element - kNumbersStart);
-        const std::string tool = wire_text(&content[first], IGTL_TDATA_LEN_NAME);
-        take({tool, message.time, {}, false, tool.size() == IGTL_TDATA_LEN_NAME},
+        const std::string tool = wire_text(content.substr(first, kNameBytes));
+        take({tool, message.time, {}, false, tool.size() == kNameBytes},
              is_seen(message, {tool + "Status", whole_status_key(message, tool)}),
              message.type == "TDATA" ? from_matrix(numbers) : from_quaternion(numbers));
       }
@@ -98,9 +94,7 @@ class PoseMessages {
   static std::string whole_status_key(const Message& message, const std::string& tool) {
     for (const auto& [key, value] : message.metadata) {
       const std::size_t end = key.rfind("Status");
-      if (end != std::string::npos &&
-          key.substr(0, std::min<std::size_t>(end, IGTL_TDATA_LEN_NAME)) == tool)
-        return key;
+      if (end != std::string::npos && key.substr(0, std::min(end, kNameBytes)) == tool) return key;
     }
     return "TransformStatus";
   }
@@ -112,7 +106,7 @@ class PoseMessages {
     if (whole_name != message.metadata.end() && !whole_name->second.empty())
       return take({whole_name->second, message.time, {}}, status, pose);
     // A server that gives a status is PLUS, which would have given a longer name too.
-    const bool may_be_cut = message.device.size() == IGTL_HEADER_NAME_SIZE && !status;
+    const bool may_be_cut = message.device.size() == kNameBytes && !status;
     take({message.device, message.time, {}, false, may_be_cut}, status, pose);
   }
 
@@ -128,10 +122,10 @@ class PoseMessages {
 
   /// Up to twelve; the rest are zero.
   static Eigen::Matrix<double, 3, 4> numbers_of(std::string_view bytes) {
-    std::array<igtl_float32, 12> numbers{};
-    std::memcpy(numbers.data(), bytes.data(), bytes.size());
-    igtl_transform_convert_byte_order(numbers.data());
-    return Eigen::Matrix<igtl_float32, 3, 4>(numbers.data()).cast<double>();
+    Eigen::Matrix<double, 3, 4> numbers = Eigen::Matrix<double, 3, 4>::Zero();
+    for (std::size_t i = 0; i < bytes.size() / kFloatBytes; ++i)
+      numbers.data()[i] = wire_float(bytes.substr(i * kFloatBytes));
+    return numbers;
   }
 
   static std::optional<Pose> from_matrix(std::string_view bytes) {
@@ -146,7 +140,7 @@ class PoseMessages {
   static std::optional<Pose> from_quaternion(std::string_view bytes) {
     const Eigen::Matrix<double, 3, 4> numbers = numbers_of(bytes);
     Eigen::Quaterniond turn(numbers.data() + 3);
-    if (bytes.size() < IGTL_POSITION_MESSAGE_DEFAULT_SIZE)
+    if (bytes.size() < kPositionBytes)
       turn.w() = std::sqrt(std::max(1 - turn.vec().squaredNorm(), 0.0));
     if (!numbers.allFinite() || std::abs(turn.norm() - 1) > kRounding) return std::nullopt;
     return Pose(Eigen::Translation3d(numbers.col(0)) * turn.normalized());
