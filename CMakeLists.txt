@@ -6,8 +6,9 @@ option(POSEFIT_BUILD_IO "Build posefit::io, the readers and writers" ON)
 option(POSEFIT_BUILD_PROGRAM "Build the posefit program" ${PROJECT_IS_TOP_LEVEL})
 option(POSEFIT_BUILD_PYTHON "Build the Python package's module" OFF)
 option(POSEFIT_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
+option(POSEFIT_FETCH_DEPENDENCIES "Download and build the dependencies that are not installed" ON)
 option(POSEFIT_USE_OPENMP "Use OpenMP for threads, if it is found" ON)
-option(POSEFIT_USE_OPENIGTLINK "Let the program talk to trackers and viewers, if OpenIGTLink is found" ON)
+option(POSEFIT_USE_OPENIGTLINK "Let the program talk to trackers and viewers" ON)
 option(POSEFIT_STRICT "Treat warnings in the libraries and the program as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -23,8 +24,8 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 
 include(GNUInstallDirs)
-include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
+include(cmake/dependencies.cmake)
 
 # The longest compiles come first, so that no core waits at the end.
 if(POSEFIT_BUILD_IO)

@@ -21,6 +21,9 @@ if(TARGET posefit_program)
 endif()
 install(DIRECTORY include/posefit TYPE INCLUDE)
 install(FILES LICENSE TYPE DOC)
+foreach(folder IN LISTS POSEFIT_RUNTIME_LICENSES) # Of a runtime that the toolchain links in.
+  install(DIRECTORY ${folder} DESTINATION ${CMAKE_INSTALL_DOCDIR}/licenses FILES_MATCHING PATTERN copyright)
+endforeach()
 
 configure_package_config_file(cmake/posefit-config.cmake.in posefit-config.cmake
                               INSTALL_DESTINATION ${package_dir})

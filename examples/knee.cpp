@@ -43,6 +43,7 @@ int main() try {
               posefit::degrees(advice.targets[0].angle.value_or(unknown).radius_95),
               advice.targets[0].depth.value_or(unknown).radius_95,
               advice.enough == true ? "enough" : "keep probing");
+  return 0;
 } catch (const std::exception& error) {
   std::puts(error.what());
   return 2;

@@ -12,6 +12,7 @@ int main() try {
   const Eigen::Vector3d planned(-48, 15, 20);  // A point of the model, in mm.
   std::cout << "It lies at " << (result.T_target_source.inverse() * planned).transpose()
             << ", give or take " << std::sqrt(result.covariance.at(planned).trace()) << " mm\n";
+  return 0;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 2;

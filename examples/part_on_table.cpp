@@ -27,6 +27,7 @@ int main() try {
   const Eigen::Vector3d origin = T_robot_part.pose.translation();
   std::printf("The part is at %.1f %.1f, to within %.1f mm.\n", origin.x(), origin.y(),
               T_robot_part.error_at({0, 0, 0}).radius_95);
+  return 0;
 } catch (const std::exception& error) {
   std::puts(error.what());
   return 2;

@@ -20,6 +20,7 @@ int main() try {
   const auto point = posefit::triangulate_optimally(
       result.T_first_second, camera.bearing(first[1]).value(), camera.bearing(second[1]).value());
   std::cout << "Match 1 lies at " << point.value().transpose() << ", in baselines\n";
+  return 0;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 2;

@@ -22,6 +22,7 @@ int main() try {
   std::printf("(A tilt of %.3f degrees is left)\n", posefit::degrees(tilt));
   std::printf("G10 L2 P1 X%.3f Y%.3f Z%.3f R%.3f\n", origin.x(), origin.y(), origin.z(),
               posefit::degrees(turn));
+  return 0;
 } catch (const std::exception& error) {
   std::puts(error.what());
   return 2;

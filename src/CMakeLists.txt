@@ -4,8 +4,8 @@ posefit_library(posefit posefit ${sources})
 # one. Those of a group use the same parts of Eigen.
 set_target_properties(posefit PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(kernels/factorizations.cpp kernels/macaulay.cpp PROPERTIES UNITY_GROUP dense)
-set_source_files_properties(search/surface.cpp registration/model.cpp probing/sites.cpp
-                            PROPERTIES UNITY_GROUP models)
+file(GLOB solver_sources CONFIGURE_DEPENDS search/*.cpp registration/*.cpp probing/*.cpp)
+set_source_files_properties(${solver_sources} PROPERTIES UNITY_GROUP solvers)
 target_link_libraries(posefit
   PUBLIC Eigen3::Eigen nanoflann::nanoflann
   PRIVATE hwy::hwy meshoptimizer::meshoptimizer)

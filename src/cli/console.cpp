@@ -4,7 +4,7 @@
 #include <iostream>
 #include <stdexcept>
 
-#include "platform.hpp"
+#include "cli/system/system.hpp"
 
 namespace posefit::cli {
 namespace {
@@ -48,13 +48,13 @@ std::string& shown_status() {
 
 void show_status(const std::string& text) {
   constexpr std::size_t kWidth = 79;  // A line that wraps cannot be written over.
-  if (text == shown_status() || !platform::is_error_stream_a_terminal()) return;
+  if (text == shown_status() || !is_error_stream_a_terminal()) return;
   std::cerr << '\r' + printable(text.substr(0, kWidth)) + "\x1B[K" << std::flush;
   shown_status() = text;
 }
 
 void ring_bell() {
-  if (platform::is_error_stream_a_terminal()) std::cerr << '\a' << std::flush;
+  if (is_error_stream_a_terminal()) std::cerr << '\a' << std::flush;
 }
 
 void print(const std::string& text) {

@@ -5,7 +5,7 @@
 
 #include "cli/command.hpp"
 #include "cli/console.hpp"
-#include "platform.hpp"
+#include "cli/system/system.hpp"
 #include "posefit/core/option_style.hpp"
 #include "posefit/version.hpp"
 
@@ -60,7 +60,7 @@ Command calibrate_command() {
           {calibrate_axes_command(), calibrate_hand_eye_command(), calibrate_pivot_command()}};
 }
 
-ExitStatus run(int argc, char** argv) {
+ExitStatus run(std::vector<std::string> arguments) {
   const std::vector<Command> commands{
       locate_command(),    probe_command(),  plan_command(),  fit_command(),     align_command(),
       find_command(),      stitch_command(), pnp_command(),   relpose_command(), localize_command(),
@@ -75,7 +75,8 @@ ExitStatus run(int argc, char** argv) {
   const Command* chosen = nullptr;
   for (const Command& command : commands) declare(app, command, chosen);
   try {
-    app.parse(argc, argv);
+    std::reverse(arguments.begin(), arguments.end());  // The parser takes them from the back.
+    app.parse(arguments);
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? kAllOk : kBadInput;
   }
@@ -92,10 +93,9 @@ ExitStatus run(int argc, char** argv) {
 }  // namespace posefit::cli
 
 int main(int argc, char** argv) {
-  posefit::platform::prepare_process();
   posefit::set_option_style(posefit::OptionStyle::flag);
   try {
-    return posefit::cli::run(argc, argv);
+    return posefit::cli::run(posefit::cli::start_process(argc, argv));
   } catch (const std::bad_alloc&) {
     posefit::cli::print_error("there is not enough memory for this input");
   } catch (const std::exception& error) {

@@ -23,7 +23,7 @@ inline bool is_depth_image(const std::string& path) {
   std::error_code ignored;
   std::string start(4, ' ');
   if (std::filesystem::is_regular_file(path, ignored))
-    std::ifstream(path, std::ios::binary).read(start.data(), 4);
+    std::ifstream(std::filesystem::path(path), std::ios::binary).read(start.data(), 4);
   return start == "\x89PNG" || extension_of(path) == ".png";
 }
 

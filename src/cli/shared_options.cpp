@@ -6,6 +6,7 @@
 #include <sstream>
 
 #include "cli/present.hpp"
+#include "cli/system/system.hpp"
 #include "platform.hpp"
 #include "posefit/core/pose.hpp"
 #include "posefit/io/pose.hpp"
@@ -18,7 +19,7 @@ bool is_same_file(const std::string& a, const std::string& b) {
   namespace fs = std::filesystem;
   std::error_code error;
   if (a.empty()) return false;
-  if (a == "-") return fs::is_regular_file(b, error) && fs::equivalent("/dev/stdin", b, error);
+  if (a == "-") return fs::is_regular_file(b, error) && is_standard_input(b);
   return fs::equivalent(a, b, error) ||
          fs::absolute(a, error).lexically_normal() == fs::absolute(b, error).lexically_normal();
 }

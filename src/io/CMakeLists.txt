@@ -2,6 +2,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 posefit_library(posefit_io io ${sources})
 # Parsing the standard headers is most of the time that a reader takes to compile.
 set_target_properties(posefit_io PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+posefit_optimise_at(posefit_io -O2)
 target_link_libraries(posefit_io
   PUBLIC posefit::posefit
   PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> ${POSEFIT_IO_LIBRARIES})

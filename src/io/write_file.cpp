@@ -28,7 +28,7 @@ std::error_code write_and_close(std::FILE* file, std::string_view content) {
 std::error_code replace(const fs::path& target, std::string_view content) {
   for (int attempt = 0;; ++attempt) {
     const fs::path draft = target.parent_path() / platform::draft_name(attempt);
-    std::FILE* file = std::fopen(draft.string().c_str(), "wbx");
+    std::FILE* file = platform::create_file(draft);
     if (file == nullptr && errno == EEXIST) continue;
     if (file == nullptr) return last_error();
 
@@ -38,7 +38,11 @@ std::error_code replace(const fs::path& target, std::string_view content) {
       fs::permissions(draft, old.permissions(), ignored);
     }
     if (!error) fs::rename(draft, target, error);
-    if (error) fs::remove(draft, ignored);
+    if (error) {
+      // Windows would not remove it read-only.
+      fs::permissions(draft, fs::perms::owner_write, fs::perm_options::add, ignored);
+      fs::remove(draft, ignored);
+    }
     return error;
   }
 }
@@ -50,7 +54,7 @@ void write_file(const std::string& path, std::string_view content) {
   const fs::file_status status = fs::status(path, error);
   if (fs::exists(status) && !fs::is_regular_file(status)) {
     // A pipe or a device cannot be replaced, only written to.
-    error = write_and_close(std::fopen(path.c_str(), "wb"), content);
+    error = write_and_close(platform::open_file(path, "wb"), content);
   } else {
     const fs::path target = fs::weakly_canonical(path, error);
     if (!error) error = replace(target, content);

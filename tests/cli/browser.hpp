@@ -1,8 +1,6 @@
 // Opens a report in headless Chromium, if that is on the PATH.
 #pragma once
 
-#include <unistd.h>
-
 #include "cli/program.hpp"
 
 #define SKIP_WITHOUT_CHROMIUM()                                     \
@@ -35,7 +33,7 @@ inline nlohmann::json inspect_report(const std::string& path) {
   const Scratch scratch;
   std::string page = file_content(path);
   page.insert(page.find("<title>"), before);
-  const std::string as_root = geteuid() == 0 ? " --no-sandbox" : "";
+  const std::string as_root = run_command("id -u").out == "0\n" ? " --no-sandbox" : "";
   const Run run = run_command(
       "chromium --headless --disable-gpu --disable-quic --no-first-run "
       "--disable-background-networking "

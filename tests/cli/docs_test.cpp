@@ -54,6 +54,7 @@ class Desk {
 // The few others build, install or time the project, which a test cannot do to itself; CI runs
 // most.
 TEST(Docs, EveryCommandSucceeds) {
+  SKIP_WITHOUT_SHELL();
   int count = 0;
   for (const std::filesystem::path& page : pages()) {
     const Desk desk;
@@ -96,6 +97,7 @@ TEST(Docs, EveryLinkLeadsToAFileAndAHeading) {
 }
 
 TEST(Docs, TheExampleInEachCommandsHelpSucceeds) {
+  SKIP_WITHOUT_SHELL();
   const Desk desk;
   for (const std::string command :
        {"locate", "probe", "plan", "fit", "align", "stitch", "pnp", "relpose", "localize",

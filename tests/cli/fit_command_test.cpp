@@ -52,10 +52,14 @@ TEST(FitCommand, RefusesSetsOfUnequalLength) {
 }
 
 TEST(FitCommand, PairsLabelsInAnyCaseAndIsNotOkOnRowsReversed) {
-  const std::string reversed = "tail -n +2 data/landmarks_touched.csv | tac | ";
-  const std::string fit = " | '" POSEFIT_PROGRAM "' fit data/landmarks_model.csv - --json";
-  EXPECT_LT(sim::run_command(reversed + "tr a-z A-Z" + fit).json()["rms"], 1);
-  EXPECT_EQ(sim::run_command(reversed + "cut -d, -f2-" + fit).json()["status"], "poor_fit");
+  std::vector<std::string> rows = sim::bundled_lines("landmarks_touched.csv");
+  std::string upper = sim::joined(rows.rbegin(), rows.rend() - 1);
+  for (char& c : upper) c = static_cast<char>(std::toupper(c));
+  const std::string fit = "fit data/landmarks_model.csv - --json";
+  EXPECT_LT(sim::run_program(fit, upper).json()["rms"], 1);
+  for (std::string& row : rows) row.erase(0, row.find(',') + 1);
+  EXPECT_EQ(sim::run_program(fit, sim::joined(rows.rbegin(), rows.rend() - 1)).json()["status"],
+            "poor_fit");
 }
 
 TEST(Commands, RefuseAnotherUnitAWrongExtensionAndOverwritingTheirInput) {

@@ -53,7 +53,8 @@ TEST(KnownCommand, AResultIsAPriorAndALinkOfAChain) {
       scratch.write("printed.json", sim::run_program(probes + "--output " + saved).out);
   const UncertainPose known = read_uncertain_pose(saved);
   EXPECT_EQ(known.covariance.matrix, read_uncertain_pose(printed).covariance.matrix);
-  const std::string two = sim::run_command("head -n 3 data/bunny_probes.csv").out;
+  const std::vector<std::string> rows = sim::bundled_lines("bunny_probes.csv");
+  const std::string two = sim::joined(rows.begin(), rows.begin() + 3);
   EXPECT_EQ(sim::run_program("locate data/bunny.ply - --prior " + printed, two).status, 0);
   sim::expect_refusal(probes + "--prior data/bunny_probes_pose.txt", "no covariance");
   sim::expect_refusal(probes + "--lock rz", "--lock must hold two turns");

@@ -49,7 +49,7 @@ TEST(ProbeCommand, CtrlCWritesTheOutputs) {
   sim::RunningProgram program("probe data/bunny.ply --output " + scratch.path("pose.txt"));
   program.type(sim::file_content(sim::bundled("bunny_probes.csv")));
   program.out.take_through("20 points");
-  usleep(100000);
+  sim::pause_for(100);
   program.press_ctrl_c();
   EXPECT_EQ(program.finish().first, 0);
   EXPECT_LT(sim::pose_gap(read_pose(scratch.path("pose.txt")),

@@ -19,11 +19,12 @@ TEST(NothingLost, AnOutputThatCannotBeWrittenIsRefusedBeforeTheFirstTouch) {
   std::filesystem::create_directory(scratch.path("folder.txt"));
   sim::expect_refusal("probe data/block.stl --output " + scratch.path("folder.txt"), "is a folder");
   sim::expect_refusal("probe data/block.stl --report " + scratch.path("no/r.html"), "not there");
-  if (std::filesystem::exists("/proc/self"))
+  if (std::filesystem::exists("/proc/self") && sim::kHasShell)
     sim::expect_refusal("probe data/block.stl --save-touches /proc/t.csv", "cannot be written");
 }
 
 TEST(NothingLost, ThePoseIsWrittenWhenTheReportOrTheOutputFails) {
+  SKIP_WITHOUT_SHELL();
   if (!std::filesystem::exists("/dev/full")) GTEST_SKIP() << "there is no full device";
   for (const std::string command : {"locate data/bunny.ply data/bunny_probes.csv",
                                     "probe data/bunny.ply < data/bunny_probes.csv"}) {
@@ -37,19 +38,20 @@ TEST(NothingLost, ThePoseIsWrittenWhenTheReportOrTheOutputFails) {
 }
 
 TEST(NothingLost, ProbeWritesThePoseWhenItsReaderOrItsTerminalGoes) {
-  for (const bool hangs_up : {false, true}) {
+  for (const bool hangs_up : {false, sim::kHasShell}) {
     const sim::Scratch scratch;
     sim::RunningProgram program("probe data/bunny.ply --output " + scratch.path("p.txt"));
     program.type(sim::file_content(sim::bundled("bunny_probes.csv")));
     program.out.take_through("20 points");
     program.out.reset();
-    usleep(100000);
+    sim::pause_for(100);
     hangs_up ? program.hang_up() : program.type("undo\n");
     EXPECT_EQ(program.finish().first, 2);
     EXPECT_TRUE(holds_the_bunnys_pose(scratch.path("p.txt")));
   }
 }
 
+#ifndef _WIN32
 TEST(NothingLost, LocateAndTrackOutliveTheirReaderAndTheirTerminal) {
   for (const auto& [command, input] :
        {std::pair<std::string, std::string>("locate data/bunny.ply ", "bunny_probes.csv"),
@@ -67,19 +69,40 @@ TEST(NothingLost, LocateAndTrackOutliveTheirReaderAndTheirTerminal) {
     EXPECT_FALSE(read_poses(scratch.path("p.txt")).poses.empty()) << command;
   }
 }
+#endif
 
 TEST(NothingLost, CtrlCRemovesTheDraft) {
   const sim::Scratch scratch;
-  ASSERT_EQ(mkfifo(scratch.path("in").c_str(), 0600), 0);
-  sim::RunningProgram program("locate data/block.stl " + scratch.path("in") + " --output " +
-                              scratch.path("p.txt"));
-  const std::ofstream pipe(scratch.path("in"));
+  sim::RunningProgram program("locate data/block.stl - --output " + scratch.path("p.txt"));
+  program.type(std::string(1 << 20, '\n'));  // No pipe holds so much, so it has come to read.
   // A real one lasts too briefly to be hit on purpose.
   const std::string draft =
       scratch.write(".posefit-" + std::to_string(program.process()) + "-0.part", "half");
   program.press_ctrl_c();
   EXPECT_EQ(program.finish().first, -1);
   EXPECT_FALSE(std::filesystem::exists(draft));
+}
+
+TEST(NothingLost, PathsMayBeInAnyScript) {
+  const sim::Scratch scratch;
+  std::filesystem::create_directory(scratch.path("兔 é"));
+  const std::string points =
+      scratch.write("兔 é/точки.csv", sim::file_content(sim::bundled("bunny_probes.csv")));
+  const std::string output = scratch.write("兔 é/στάση🐇.txt", "old");
+  const sim::Run run =
+      sim::run_program("locate data/bunny.ply '" + points + "' --output '" + output + "'");
+  EXPECT_EQ(run.status, 0) << run.error;
+  EXPECT_TRUE(holds_the_bunnys_pose(output));
+  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(scratch.path("兔 é")), {}), 2);
+  sim::expect_refusal("info " + scratch.path("אין.ply"), "אין.ply: cannot read it");
+}
+
+TEST(NothingLost, StandardInputIsReadAsBytes) {
+  const std::string path = sim::bundled("bunny.ply");
+  const std::string bytes = sim::file_content(path);
+  ASSERT_TRUE(sim::contains(bytes, "\x1A"));  // The end of a text, to Windows.
+  EXPECT_EQ(sim::run_program("info - --json", bytes).json().at("triangles"),
+            read_mesh(path).triangles.size());
 }
 
 }  // namespace posefit

@@ -315,6 +315,12 @@ void write_inputs(const sim::Scratch& scratch) {
                 "frame,x,y,bearing [deg]\n1,5,0,0\n1,0,5,90\n1,-5,0,180\n1,3,-3,-45\n");
   sim::run_command("head -n 8 data/bunny_probes.csv > " + scratch.path("seven.csv") +
                    "; seq 0 99 | sed 's/$/ 0 0 0 0 0 0 1/' > " + scratch.path("still.csv"));
+  if (sim::kHasShell) return;
+  const std::vector<std::string> probes = sim::bundled_lines("bunny_probes.csv");
+  scratch.write("seven.csv", sim::joined(probes.begin(), probes.begin() + 8));
+  std::string still;
+  for (int time = 0; time < 100; ++time) still += std::to_string(time) + " 0 0 0 0 0 0 1\n";
+  scratch.write("still.csv", still);
 }
 
 }  // namespace

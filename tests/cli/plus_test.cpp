@@ -132,7 +132,7 @@ TEST(Plus, AClockThatStandsStillGivesWayToTheTimeOfArrival) {
   const std::string saved = listener.scratch.path("t.csv");
   for (std::size_t i = 0; i < hand.poses.size() && !std::filesystem::exists(saved); ++i) {
     listener.server.send_frame(1000, {{"StylusToTracker", hand.poses[i].pose}});
-    usleep(20000);
+    sim::pause_for(20);
   }
   listener.program.error.take_through("so the time of arrival is used");
   EXPECT_LT((listener.touches().at(0) - Eigen::Vector3d(1, 2, 3)).norm(), 1);

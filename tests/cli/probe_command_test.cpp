@@ -66,15 +66,17 @@ TEST(Program, SendsNoControlCharacterToATerminal) {
 }
 
 TEST(ProbeCommand, AnswersBeforeItsInputEnds) {
-  const sim::Scratch scratch;
-  // The writer sends its second point only once it has seen the answer to its first.
-  const std::string out = scratch.path("out");
-  const sim::Run run =
-      sim::run_command("(echo 1 2 3; for i in $(seq 300); do [ -s " + out +
-                       " ] && echo 4 5 6 && break; sleep 0.1; done) | '" POSEFIT_PROGRAM
-                       "' probe data/bunny.ply --json >" +
-                       out + "; cat " + out);
-  EXPECT_EQ(run.lines().size(), 2U);
+  sim::RunningProgram program("probe data/bunny.ply --json");
+  for (const int count : {1, 2}) {
+    program.type(std::to_string(count) + " 2 3\n");
+    EXPECT_EQ(nlohmann::json::parse(program.out.take_through("\n"))["points"], count);
+  }
+}
+
+TEST(ProbeCommand, SaysWhenNoLineHeldAPoint) {
+  const sim::Run run = sim::run_program("probe data/block.stl", "(267.8),(3.1),4\n(1),(2),3\n");
+  EXPECT_EQ(run.status, 1);
+  EXPECT_TRUE(sim::contains(run.error, "no line had three numbers")) << run.error;
 }
 
 TEST(LocateCommand, JudgesATolerancePredictsAtTargetsAndWritesTheMovedPoints) {

@@ -1,11 +1,14 @@
 // Runs the posefit program as a user would.
 #pragma once
 
-#include <sys/wait.h>
-
 #include <nlohmann/json.hpp>
+#include <numeric>
 
+#include "support/process.hpp"
 #include "support/testing.hpp"
+
+#define SKIP_WITHOUT_SHELL() \
+  if (!posefit::sim::kHasShell) GTEST_SKIP() << "it needs a POSIX shell"
 
 namespace posefit::sim {
 
@@ -25,20 +28,33 @@ struct Run {
   nlohmann::json json() const { return nlohmann::json::parse(out); }
 };
 
+template <class StatusOf>
+Run run_with(StatusOf status_of, const std::string& words, const std::string& input) {
+  const Scratch scratch;
+  const StreamFiles files{scratch.write("in", input), scratch.path("out"), scratch.path("error")};
+  return {status_of(words, files), file_content(files.out), file_content(files.error)};
+}
+
 /// A shell command, from the project's root.
 inline Run run_command(const std::string& words, const std::string& input = "") {
-  const Scratch scratch;
-  const std::string command = "cd '" POSEFIT_SOURCE_DIR "' && (" + words + ") <" +
-                              scratch.write("in", input) + " >" + scratch.path("out") + " 2>" +
-                              scratch.path("error");
-  // NOLINTNEXTLINE(concurrency-mt-unsafe): tests run one by one.
-  const int status = std::system(command.c_str());
-  return {WEXITSTATUS(status), file_content(scratch.path("out")),
-          file_content(scratch.path("error"))};
+  return run_with(status_of_command, words, input);
 }
 
 inline Run run_program(const std::string& arguments, const std::string& input = "") {
-  return run_command("'" POSEFIT_PROGRAM "' " + arguments, input);
+  return run_with(status_of_program, arguments, input);
+}
+
+/// Each with its line feed.
+inline std::vector<std::string> bundled_lines(const std::string& name) {
+  std::vector<std::string> lines;
+  std::istringstream text(file_content(bundled(name)));
+  for (std::string line; std::getline(text, line);) lines.push_back(line + '\n');
+  return lines;
+}
+
+template <class Iterator>
+std::string joined(Iterator first, Iterator last) {
+  return std::accumulate(first, last, std::string());
 }
 
 inline Pose pose_from(const nlohmann::json& rows) {

@@ -38,9 +38,10 @@ TEST(TrackCommand, TakesRowsInAnyOrderAndNamesWhatItCannotUse) {
                                  .lines()
                                  .back()["T_camera_object"]
                                  .dump();
+  const std::vector<std::string> rows = sim::bundled_lines("tumbling.csv");
   const sim::Run reversed =
-      sim::run_command("(tail -n +2 data/tumbling.csv | tac; echo 3,77,nan,5) | '" POSEFIT_PROGRAM
-                       "' track - --camera data/camera.yml --json");
+      sim::run_program("track - --camera data/camera.yml --json",
+                       sim::joined(rows.rbegin(), rows.rend() - 1) + "3,77,nan,5\n");
   EXPECT_EQ(reversed.lines().back()["T_camera_object"].dump(), sorted);
   EXPECT_TRUE(sim::contains(reversed.error, "left out 1 row"));
   EXPECT_TRUE(sim::contains(

@@ -1,7 +1,9 @@
 #include "posefit/core/least_squares.hpp"
 
+#ifndef _WIN32
 #include <sys/wait.h>
 #include <unistd.h>
+#endif
 
 #include "posefit/core/detail/parallel.hpp"
 #include "posefit/core/loss.hpp"
@@ -59,6 +61,7 @@ TEST(Parallel, PassesOnTheFirstTasksException) {
   EXPECT_TRUE(sim::throws([&] { detail::parallel_for(100, 4, task); }, "task 7!"));
 }
 
+#ifndef _WIN32
 TEST(Parallel, WorksInTheChildOfAProcessThatHasUsedThreads) {
   const auto does_all = [] {
     std::vector<int> done(8);
@@ -75,5 +78,6 @@ TEST(Parallel, WorksInTheChildOfAProcessThatHasUsedThreads) {
   ASSERT_EQ(waitpid(child, &status, 0), child);
   EXPECT_EQ(status, 0);
 }
+#endif
 
 }  // namespace posefit

@@ -97,6 +97,7 @@ TEST(House, AFolderIncludesOnlyFromThoseBeforeIt) {
 /// The linker keeps one copy of an inline function. Were it ours and the user's both, one side
 /// would run code that assumes the other's alignment, or that is not optimised.
 TEST(House, TheLibrariesShareNoCodeOnEigensTypesWithAUser) {
+  SKIP_WITHOUT_SHELL();
   const auto symbols_of = [](const std::string& files) {
     return sim::run_command("nm --demangle --defined-only " + files).out;
   };

@@ -1,4 +1,6 @@
+#ifndef _WIN32
 #include <sys/resource.h>
+#endif
 
 #include <csignal>
 
@@ -123,6 +125,20 @@ TEST(Writers, KeepEveryBitAndTheSpace) {
             (std::vector<std::string>{"'=1+1", "'\t@cmd", "a \"b\", c"}));
 }
 
+#ifdef _WIN32
+TEST(Writers, LeaveTheOldFileWhenAnotherProgramHoldsIt) {
+  const sim::Scratch scratch;
+  const std::string path = scratch.write("a.ply", "old");
+  const std::ifstream reader(path);
+  EXPECT_TRUE(sim::throws<FileError>(
+      [&] {
+        write_points(path, Points(100, {1, 2, 3}));
+      },
+      "cannot write it"));
+  EXPECT_EQ(sim::file_content(path), "old");
+  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(scratch.path("")), {}), 1);
+}
+#else
 TEST(Writers, LeaveTheOldFileWhenThereIsNoRoom) {
   const sim::Scratch scratch;
   const std::string path = scratch.write("a.ply", "old");
@@ -142,6 +158,7 @@ TEST(Writers, LeaveTheOldFileWhenThereIsNoRoom) {
   EXPECT_EQ(sim::file_content(path), "old");
   EXPECT_EQ(std::distance(std::filesystem::directory_iterator(scratch.path("")), {}), 1);
 }
+#endif
 
 TEST(PoseFile, EachFormatGivesTheSamePose) {
   const sim::Scratch scratch;

@@ -92,7 +92,7 @@ struct LiveUser {
                       1,
                   poses.end());
       tracker.send(wire::transforms("StylusTipToReference", {poses.begin(), poses.end() - 1}));
-      usleep(2000);
+      pause_for(2);
       const auto start = std::chrono::steady_clock::now();
       tracker.send(wire::transforms("StylusTipToReference", {poses.back()}));
       scenes.emplace_back(viewer.client);

@@ -5,6 +5,7 @@
 
 #include <filesystem>
 #include <fstream>
+#include <random>
 #include <sstream>
 #include <string>
 
@@ -60,7 +61,7 @@ testing::AssertionResult claims_nothing(const Eigen::Matrix<double, N, N>& covar
 
 inline double pose_gap(const Pose& a, const Pose& b) { return (a.matrix() - b.matrix()).norm(); }
 
-inline std::string file_content(const std::string& path) {
+inline std::string file_content(const std::filesystem::path& path) {
   std::ostringstream content;
   content << std::ifstream(path, std::ios::binary).rdbuf();
   return content.str();
@@ -70,9 +71,10 @@ inline std::string file_content(const std::string& path) {
 class Scratch {
  public:
   Scratch() {
-    std::string pattern = (std::filesystem::temp_directory_path() / "posefit-XXXXXX").string();
-    if (mkdtemp(pattern.data()) == nullptr) throw std::runtime_error("no temporary folder");
-    folder_ = pattern;
+    std::random_device random;
+    do {
+      folder_ = std::filesystem::temp_directory_path() / ("posefit-" + std::to_string(random()));
+    } while (!std::filesystem::create_directory(folder_));
   }
   Scratch(const Scratch&) = delete;
   Scratch& operator=(const Scratch&) = delete;
@@ -81,10 +83,10 @@ class Scratch {
     std::filesystem::remove_all(folder_, ignored);
   }
 
-  std::string path(const std::string& name) const { return (folder_ / name).string(); }
+  std::string path(const std::string& name) const { return (folder_ / name).generic_string(); }
 
   std::string write(const std::string& name, const std::string& content) const {
-    std::ofstream(path(name), std::ios::binary) << content;
+    std::ofstream(folder_ / name, std::ios::binary) << content;
     return path(name);
   }
 

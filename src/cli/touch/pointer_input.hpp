@@ -5,8 +5,8 @@
 
 #include "cli/live/replay.hpp"
 #include "cli/live/tracker_arguments.hpp"
+#include "cli/system/system.hpp"
 #include "cli/touch/live_probing.hpp"
-#include "platform.hpp"
 #include "posefit/probing/touches.hpp"
 
 namespace posefit::cli {
@@ -177,9 +177,11 @@ class PointerInput {
 
   void read_typed(const std::function<void(const std::string&)>& take_line) {
     constexpr std::size_t kLongestLine = 1000;
-    for (const char c : platform::read_waiting_input()) {
+    for (const char c : read_waiting_input()) {
       if (c == '\n' || c == '\r') {
         take_line(std::exchange(typed_, ""));
+      } else if (c == '\b') {
+        if (!typed_.empty()) typed_.pop_back();
       } else if (typed_.size() < kLongestLine) {
         typed_ += c;
       }

@@ -5,8 +5,8 @@
 #include <set>
 #include <sstream>
 
+#include "cli/system/system.hpp"
 #include "cli/touch/live_probing.hpp"
-#include "platform.hpp"
 #include "posefit/io/line_reader.hpp"
 
 namespace posefit::cli {
@@ -22,13 +22,13 @@ class StandardInput : public std::streambuf {
  public:
   bool has_more_at_hand() const {
     const auto is_text = [](char c) { return c != '\n' && c != '\0'; };
-    return std::any_of(gptr(), egptr(), is_text) || platform::is_input_waiting();
+    return std::any_of(gptr(), egptr(), is_text) || is_input_waiting();
   }
 
  private:
   int_type underflow() override {
-    const long count = is_interrupted() ? 0 : platform::read_input(bytes_.data(), kBytes);
-    if (count <= 0) return traits_type::eof();
+    const std::size_t count = is_interrupted() ? 0 : read_input(bytes_.data(), kBytes);
+    if (count == 0) return traits_type::eof();
     setg(bytes_.data(), bytes_.data(), bytes_.data() + count);
     return traits_type::to_int_type(bytes_[0]);
   }
@@ -60,6 +60,8 @@ class TableInput {
       if (has_output_failed() && !input.has_more_at_hand()) break;
     }
     take_together(lines);
+    if (line_number_ > 0 && !has_read_rows_)
+      print_warning("no line had three numbers, so none was taken for a point");
   }
 
   /// A bad line gets a warning, and changes nothing.
@@ -112,6 +114,7 @@ class TableInput {
                         rows.warnings.end());
     warn_of_reading("standard input", rows);
     if (rows.size() == 0) return;
+    has_read_rows_ = true;
     if (!options_.source_scale)
       require_unit("-", rows.unit, probing_.session().unit, "; convert it with --source-scale");
     if (!rows.stored_space) options_.spaces().note_unmarked("standard input");
@@ -145,6 +148,7 @@ class TableInput {
   LiveProbing& probing_;
   LineReader reader_;
   std::size_t line_number_ = 0;
+  bool has_read_rows_ = false;
   std::set<std::string> told_;
 };
 

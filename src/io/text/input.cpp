@@ -8,6 +8,7 @@
 
 #include "io/limits.hpp"
 #include "io/text/scanner.hpp"
+#include "platform.hpp"
 
 namespace posefit::detail::io {
 
@@ -16,18 +17,19 @@ void Input::Closer::operator()(std::FILE* file) const {
 }
 
 Input::Input(const std::string& path)
-    : ahead_{path, {}}, file_(path == "-" ? stdin : std::fopen(path.c_str(), "rb")) {
-  if (!file_) fail_to_read();
+    : ahead_{path, {}}, file_(path == "-" ? stdin : platform::open_file(path, "rb")) {
+  const int cause = errno;
   std::error_code unknown;
   if (std::filesystem::is_directory(path, unknown)) ahead_.fail(0, "it is a folder");
+  if (!file_) fail_to_read(cause);
   if (const std::uintmax_t size = std::filesystem::file_size(path, unknown); !unknown) size_ = size;
   if (at_end()) ahead_.fail(0, "the file is empty");
 }
 
 Input::Input(Source whole) : ahead_(std::move(whole)), size_(ahead_.bytes.size()) {}
 
-void Input::fail_to_read() const {
-  ahead_.fail(0, "cannot read it: " + std::generic_category().message(errno));
+void Input::fail_to_read(int cause) const {
+  ahead_.fail(0, "cannot read it: " + std::generic_category().message(cause));
 }
 
 const Source& Input::peek(std::size_t bytes) {
@@ -43,7 +45,7 @@ const Source& Input::peek(std::size_t bytes) {
   const std::size_t count = std::fread(&ahead_.bytes[before], 1, bytes - before, file_.get());
   ahead_.bytes.resize(before + count);
   bytes_read_ += count;
-  if (std::ferror(file_.get()) != 0) fail_to_read();
+  if (std::ferror(file_.get()) != 0) fail_to_read(errno);
   if (before + count < bytes) file_.reset();
   return ahead_;
 }

@@ -34,7 +34,7 @@ class Input {
     void operator()(std::FILE* file) const;
   };
 
-  void fail_to_read() const;
+  void fail_to_read(int cause) const;
 
   Source ahead_;
   std::unique_ptr<std::FILE, Closer> file_;  ///< Null once it has all been read.
