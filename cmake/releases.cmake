@@ -39,7 +39,7 @@ set(posefit_release_PNG
 set(posefit_release_liblzf
   URL http://dist.schmorp.de/liblzf/liblzf-3.6.tar.gz
   SHA256 9c5de01f7b9ccae40c3f619d26a7abec9986c06c36d260c179cedd04b89fb46a
-  INCLUDE . SOURCES lzf_c.c lzf_d.c EXPORT posefit_io)
+  INCLUDE . SOURCES lzf_d.c EXPORT posefit_io)
 set(posefit_release_pugixml
   URL https://github.com/zeux/pugixml/archive/v1.15.tar.gz
   SHA256 b39647064d9e28297a34278bfb897092bf33b7c487906ddfc094c9e8868bddcb

@@ -20,6 +20,23 @@
 
 namespace posefit::platform {
 
+// Paths are passed around in UTF-8, which Windows would take for its code page. So every string
+// that goes to `std::filesystem` or comes from it passes through these two.
+inline std::filesystem::path to_path(const std::string& text) {
+#if defined(_WIN32) && defined(__cpp_char8_t)
+  return std::u8string(text.begin(), text.end());
+#elif defined(_WIN32)
+  return std::filesystem::u8path(text);
+#else
+  return text;
+#endif
+}
+
+inline std::string to_text(const std::filesystem::path& path) {
+  const auto text = path.u8string();
+  return {text.begin(), text.end()};
+}
+
 enum class PageAdvice { huge, unneeded };
 
 /// On the huge pages that lie wholly within the range, where there are such.

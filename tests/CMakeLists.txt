@@ -56,7 +56,11 @@ add_executable(posefit_interface ${interface_sources})
 set_target_properties(posefit_interface PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(posefit_interface PRIVATE posefit_support GTest::gtest_main)
 target_compile_definitions(posefit_interface PRIVATE POSEFIT_VERSION="${PROJECT_VERSION}")
-target_compile_options(posefit_interface PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-O0>)
+if(MINGW) # With nothing inlined, the names of its sections would overflow an object file.
+  posefit_optimise_at(posefit_interface -O1)
+else()
+  posefit_optimise_at(posefit_interface -O0)
+endif()
 gtest_discover_tests(posefit_interface DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 
 # A user's program in which Eigen's types are laid out otherwise than in the library.

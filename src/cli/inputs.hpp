@@ -3,6 +3,7 @@
 
 #include <filesystem>
 
+#include "platform.hpp"
 #include "posefit/io/table.hpp"
 #include "posefit/io/text.hpp"
 
@@ -25,11 +26,11 @@ inline std::string lower_case(std::string text) {
 
 /// In lower case, with its dot.
 inline std::string extension_of(const std::string& path) {
-  return lower_case(std::filesystem::path(path).extension().string());
+  return lower_case(platform::to_text(platform::to_path(path).extension()));
 }
 
 inline std::string file_name(const std::string& path) {
-  return std::filesystem::path(path).filename().string();
+  return platform::to_text(platform::to_path(path).filename());
 }
 
 /// Runs `work`, and blames the file if the library refuses what came from it.

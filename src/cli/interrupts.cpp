@@ -10,11 +10,11 @@ namespace posefit::cli {
 namespace {
 
 // The list is whole before any handler is set, and is never freed.
-const std::vector<std::string>* drafts = nullptr;
+const std::vector<std::filesystem::path>* drafts = nullptr;
 std::atomic<int> interrupts = 0;
 
 void end_by(int signal) {
-  const std::vector<std::string> none;
+  const std::vector<std::filesystem::path> none;
   end_by_signal(signal, drafts != nullptr ? *drafts : none);
 }
 
@@ -26,9 +26,9 @@ void note_interrupt(int signal) {
 }  // namespace
 
 void protect_outputs(const std::vector<std::string>& folders) {
-  auto* const paths = new std::vector<std::string>();
+  auto* const paths = new std::vector<std::filesystem::path>();
   for (const std::string& folder : folders)
-    paths->push_back((std::filesystem::path(folder) / platform::draft_name(0)).string());
+    paths->push_back(platform::to_path(folder) / platform::draft_name(0));
   drafts = paths;
   on_interrupt(end_by);
   outlive_listeners();

@@ -71,6 +71,7 @@ ExitStatus run(std::vector<std::string> arguments) {
                        std::string("posefit ") + version() + " (" + simd_target() + ")");
   app.footer(
       "Exit status: 0 if every result is ok, 1 if one is not, 2 for bad usage or a bad file.");
+  app.allow_windows_style_options(false);  // A path may start with a slash.
   app.require_subcommand(0, 1);
   const Command* chosen = nullptr;
   for (const Command& command : commands) declare(app, command, chosen);

@@ -6,6 +6,7 @@
 #include "cli/camera_input.hpp"
 #include "cli/present.hpp"
 #include "cli/surface_input.hpp"
+#include "platform.hpp"
 #include "posefit/io/depth_image.hpp"
 #include "posefit/registration/scan_points.hpp"
 #include "posefit/report/deviations.hpp"
@@ -22,8 +23,8 @@ struct Scan : GeometryFile {
 inline bool is_depth_image(const std::string& path) {
   std::error_code ignored;
   std::string start(4, ' ');
-  if (std::filesystem::is_regular_file(path, ignored))
-    std::ifstream(std::filesystem::path(path), std::ios::binary).read(start.data(), 4);
+  if (std::filesystem::is_regular_file(platform::to_path(path), ignored))
+    std::ifstream(platform::to_path(path), std::ios::binary).read(start.data(), 4);
   return start == "\x89PNG" || extension_of(path) == ".png";
 }
 

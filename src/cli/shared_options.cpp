@@ -19,9 +19,10 @@ bool is_same_file(const std::string& a, const std::string& b) {
   namespace fs = std::filesystem;
   std::error_code error;
   if (a.empty()) return false;
-  if (a == "-") return fs::is_regular_file(b, error) && is_standard_input(b);
-  return fs::equivalent(a, b, error) ||
-         fs::absolute(a, error).lexically_normal() == fs::absolute(b, error).lexically_normal();
+  const fs::path first = platform::to_path(a), second = platform::to_path(b);
+  if (a == "-") return fs::is_regular_file(second, error) && is_standard_input(second);
+  return fs::equivalent(first, second, error) || fs::absolute(first, error).lexically_normal() ==
+                                                     fs::absolute(second, error).lexically_normal();
 }
 
 /// The half turn between LPS and RAS, or none.
@@ -33,22 +34,23 @@ Pose flip(bool is_needed) {
 
 /// The folder that an output goes to, once a file has been made there; empty for a pipe or a
 /// device.
-std::string tested_folder(const char* flag, const std::string& path) {
+std::string tested_folder(const char* flag, const std::string& name) {
   namespace fs = std::filesystem;
+  const fs::path path = platform::to_path(name);
   std::error_code error;
-  if (fs::is_directory(path, error)) refuse(flag, "must name a file, but is a folder: " + path);
+  if (fs::is_directory(path, error)) refuse(flag, "must name a file, but is a folder: " + name);
   if (fs::exists(path, error) && !fs::is_regular_file(path, error)) return "";
   const fs::path target = fs::weakly_canonical(fs::absolute(path, error), error);
   if (error) refuse(flag, "cannot be written: " + error.message());
   const fs::path folder = target.parent_path();
   if (!fs::is_directory(folder, error))
-    refuse(flag, "names a folder that is not there: " + folder.string());
+    refuse(flag, "names a folder that is not there: " + platform::to_text(folder));
   const fs::path draft = folder / platform::draft_name(0);
   if (!std::ofstream(draft))
-    refuse(flag, "cannot be written in " + folder.string() + ": " +
+    refuse(flag, "cannot be written in " + platform::to_text(folder) + ": " +
                      std::generic_category().message(errno));
   fs::remove(draft, error);
-  return folder.string();
+  return platform::to_text(folder);
 }
 
 }  // namespace

@@ -50,13 +50,14 @@ std::error_code replace(const fs::path& target, std::string_view content) {
 }  // namespace
 
 void write_file(const std::string& path, std::string_view content) {
+  const fs::path file = platform::to_path(path);
   std::error_code error;
-  const fs::file_status status = fs::status(path, error);
+  const fs::file_status status = fs::status(file, error);
   if (fs::exists(status) && !fs::is_regular_file(status)) {
     // A pipe or a device cannot be replaced, only written to.
-    error = write_and_close(platform::open_file(path, "wb"), content);
+    error = write_and_close(platform::open_file(file, "wb"), content);
   } else {
-    const fs::path target = fs::weakly_canonical(path, error);
+    const fs::path target = fs::weakly_canonical(file, error);
     if (!error) error = replace(target, content);
   }
   if (error) throw FileError(path, 0, "cannot write it: " + error.message());

@@ -1,6 +1,7 @@
 #include <sys/stat.h>
 
 #include "cli/program.hpp"
+#include "platform.hpp"
 #include "posefit/io.hpp"
 #include "support/loopback.hpp"
 
@@ -8,7 +9,7 @@ namespace posefit {
 namespace {
 
 bool holds_the_bunnys_pose(const std::string& path) {
-  return std::filesystem::exists(path) &&
+  return std::filesystem::exists(platform::to_path(path)) &&
          sim::pose_gap(read_pose(path), read_pose(sim::bundled("bunny_probes_pose.txt"))) < 10;
 }
 
@@ -85,16 +86,25 @@ TEST(NothingLost, CtrlCRemovesTheDraft) {
 
 TEST(NothingLost, PathsMayBeInAnyScript) {
   const sim::Scratch scratch;
-  std::filesystem::create_directory(scratch.path("兔 é"));
-  const std::string points =
-      scratch.write("兔 é/точки.csv", sim::file_content(sim::bundled("bunny_probes.csv")));
-  const std::string output = scratch.write("兔 é/στάση🐇.txt", "old");
-  const sim::Run run =
-      sim::run_program("locate data/bunny.ply '" + points + "' --output '" + output + "'");
-  EXPECT_EQ(run.status, 0) << run.error;
-  EXPECT_TRUE(holds_the_bunnys_pose(output));
-  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(scratch.path("兔 é")), {}), 2);
-  sim::expect_refusal("info " + scratch.path("אין.ply"), "אין.ply: cannot read it");
+  const std::string folder = scratch.path("") + "兔é/";
+  std::filesystem::create_directories(platform::to_path(folder + "מצבים"));
+  const std::string pose = folder + "מצבים/στάση 🐇.txt";
+  write_file(folder + "точки.csv", sim::file_content(sim::bundled("bunny_probes.csv")));
+  write_file(pose, "old");
+  const std::string outputs = " --output '" + pose + "' --save-touches " + folder + "ţ.csv";
+  const std::string probe = "probe data/bunny.ply" + outputs + " < " + folder + "точки.csv";
+  EXPECT_EQ(sim::run_program(probe).status, 0);
+  sim::expect_refusal(probe, "would overwrite " + folder + "ţ.csv");
+  EXPECT_EQ(sim::run_program("locate data/bunny.ply " + folder + "т*.csv").status, 0);
+  EXPECT_EQ(read_poses(folder + "מצבים").labels, std::vector<std::string>{"στάση 🐇"});
+  EXPECT_TRUE(holds_the_bunnys_pose(pose));
+  // The names on the disk are the right ones, and not just the same wrong ones each time.
+  std::set<std::u16string> names;
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(scratch.path("")))
+    names.insert(entry.path().filename().u16string());
+  EXPECT_EQ(names,
+            (std::set<std::u16string>{u"兔é", u"מצבים", u"στάση 🐇.txt", u"точки.csv", u"ţ.csv"}));
+  sim::expect_refusal("info " + folder + "אין.ply", "אין.ply: cannot read it");
 }
 
 TEST(NothingLost, StandardInputIsReadAsBytes) {

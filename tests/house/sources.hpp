@@ -18,7 +18,7 @@ inline std::map<std::string, Lines> files_under(const std::string& folder) {
   std::map<std::string, Lines> files;
   for (const auto& entry : fs::recursive_directory_iterator(POSEFIT_SOURCE_DIR "/" + folder)) {
     if (entry.path().extension() != ".hpp" && entry.path().extension() != ".cpp") continue;
-    Lines& lines = files[entry.path().lexically_relative(POSEFIT_SOURCE_DIR).string()];
+    Lines& lines = files[entry.path().lexically_relative(POSEFIT_SOURCE_DIR).generic_string()];
     std::ifstream stream(entry.path());
     for (std::string line; std::getline(stream, line);) lines.push_back(line);
   }

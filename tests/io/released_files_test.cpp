@@ -14,11 +14,12 @@ TEST(ReleasedFiles, OpenWhole) {
     if (entry.is_directory()) continue;
     SCOPED_TRACE(entry.path());
     ++count;
-    const std::string kind = entry.path().stem();
+    const std::string kind = entry.path().stem().string();
+    const std::string path = entry.path().string();
     if (kind == "pose") {
-      EXPECT_LT(sim::pose_gap(read_pose(entry.path(), Space::ras), pose), 1e-8);
+      EXPECT_LT(sim::pose_gap(read_pose(path, Space::ras), pose), 1e-8);
     } else if (kind == "trajectory") {
-      const Table table = read_table(entry.path(), {"time x y z qx qy qz qw"});
+      const Table table = read_table(path, {"time x y z qx qy qz qw"});
       ASSERT_EQ(table.size(), 2U);
       EXPECT_EQ(table.row(1)[0], 1.5);
       EXPECT_LT(sim::pose_gap(make_pose(Eigen::Quaterniond(table.row(1) + 4).toRotationMatrix(),
@@ -26,7 +27,7 @@ TEST(ReleasedFiles, OpenWhole) {
                               pose),
                 1e-12);
     } else {
-      const GeometryFile file = read_geometry(entry.path(), {"", Space::ras});
+      const GeometryFile file = read_geometry(path, {"", Space::ras});
       EXPECT_EQ(file.stored_space, Space::ras);
       EXPECT_EQ(file.mesh.vertices, points);
       EXPECT_EQ(file.normals, kind == "points" ? normals : Points());

@@ -19,7 +19,7 @@ Reading reading_of(const std::string& path) try {
     reading.numbers.insert(reading.numbers.end(), matrix.data(), matrix.data() + matrix.size());
   };
   std::vector<std::string> warnings;
-  const std::string extension = std::filesystem::path(path).extension();
+  const std::string extension = std::filesystem::path(path).extension().string();
   if (extension == ".camera") {
     const CameraFile file = read_camera_file(path);
     add(file.camera.matrix());

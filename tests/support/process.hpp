@@ -1,5 +1,5 @@
 // Runs the posefit program from the project's root. Its arguments are written as for a shell; on
-// Windows, of a shell's signs only single quotes and a last " < FILE" are understood.
+// Windows, of a shell's signs only single quotes and " < FILE" are understood.
 #pragma once
 
 #include "support/channel.hpp"

@@ -1,5 +1,6 @@
 #include "cli/touch/pointer_input.hpp"
 #include "cli/touch/table_input.hpp"
+#include "platform.hpp"
 
 namespace posefit::cli {
 namespace {
@@ -16,7 +17,7 @@ struct ProbeCommand : ProbeArguments {
     if (touches.empty()) return;
     if (extension_of(touches) != ".csv") refuse("--save-touches", "must name a .csv file");
     std::error_code error;
-    if (const auto size = std::filesystem::file_size(touches, error);
+    if (const auto size = std::filesystem::file_size(platform::to_path(touches), error);
         !resumes && !error && size > 0)
       refuse("--save-touches", "would overwrite " + touches + "; pass --resume to go on from it");
   }

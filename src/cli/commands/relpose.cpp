@@ -1,5 +1,6 @@
 #include "cli/camera_input.hpp"
 #include "cli/frames.hpp"
+#include "platform.hpp"
 #include "posefit/report/cameras.hpp"
 #include "posefit/report/json.hpp"
 #include "posefit/solvers/unknown_focal.hpp"
@@ -23,8 +24,9 @@ struct RelposeCommand : CameraArguments {
     const std::string& second_path = second_camera_path.empty() ? camera_path : second_camera_path;
     std::error_code unknown;
     if (camera_name.empty() && second_camera_name.empty() &&
-        std::filesystem::is_regular_file(camera_path, unknown) &&
-        std::filesystem::equivalent(camera_path, second_path, unknown)) {
+        std::filesystem::is_regular_file(platform::to_path(camera_path), unknown) &&
+        std::filesystem::equivalent(platform::to_path(camera_path), platform::to_path(second_path),
+                                    unknown)) {
       if (const std::vector<std::string> names = camera_names(camera_path); names.size() == 2) {
         if (second_camera_path.empty())
           print_warning(camera_path +

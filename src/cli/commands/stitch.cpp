@@ -1,5 +1,6 @@
 #include "posefit/registration/stitch.hpp"
 #include "cli/scan_input.hpp"
+#include "platform.hpp"
 #include "posefit/io/pose.hpp"
 #include "posefit/registration/scan_graph.hpp"
 
@@ -12,7 +13,7 @@ std::vector<double> times_of(const std::vector<std::string>& paths) {
   std::vector<double> times;
   for (const std::string& path : paths) {
     const std::vector<double> numbers =
-        comma_separated_numbers(std::filesystem::path(path).stem().string());
+        comma_separated_numbers(platform::to_text(platform::to_path(path).stem()));
     if (numbers.size() == 1) times.push_back(numbers[0]);
   }
   if (times.size() == paths.size()) return times;

@@ -5,6 +5,7 @@
 
 #include "cli/live/pose_stream.hpp"
 #include "cli/pose_input.hpp"
+#include "platform.hpp"
 #include "posefit/probing/tracked_tool.hpp"
 
 namespace posefit::cli {
@@ -23,7 +24,8 @@ struct TrackerArguments {
   /// None for a recording.
   std::optional<Address> address() const {
     std::error_code error;
-    return std::filesystem::exists(source, error) ? std::nullopt : Address::parse(source);
+    return std::filesystem::exists(platform::to_path(source), error) ? std::nullopt
+                                                                     : Address::parse(source);
   }
 
   std::unique_ptr<PoseStream> connect(const Address& server) const {

@@ -53,15 +53,15 @@ void outlive_listeners() {
   on_signal(SIGPIPE, SIG_IGN);
 }
 
-void end_by_signal(int signal, const std::vector<std::string>& files) {
-  for (const std::string& file : files) unlink(file.c_str());
+void end_by_signal(int signal, const std::vector<std::filesystem::path>& files) {
+  for (const std::filesystem::path& file : files) unlink(file.c_str());
   on_signal(signal, SIG_DFL);
   (void)std::raise(signal);
 }
 
 bool is_error_stream_a_terminal() { return isatty(STDERR_FILENO) == 1; }
 
-bool is_standard_input(const std::string& path) {
+bool is_standard_input(const std::filesystem::path& path) {
   std::error_code unknown;
   return std::filesystem::equivalent("/dev/stdin", path, unknown);
 }

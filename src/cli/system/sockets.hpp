@@ -52,7 +52,7 @@ inline void never_block(Socket socket) {
 inline bool wait_until(Socket socket, Readiness readiness, int milliseconds) {
   fd_set ready{1, {socket}};
   fd_set failed = ready;
-  const timeval limit{milliseconds / 1000, milliseconds % 1000 * 1000};
+  timeval limit{milliseconds / 1000, milliseconds % 1000 * 1000};
   const bool reads = readiness == Readiness::to_read;
   return select(0, reads ? &ready : nullptr, reads ? nullptr : &ready, &failed, &limit) > 0;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <filesystem>
 #include <string>
 #include <vector>
 
@@ -21,10 +22,10 @@ void on_hangup(SignalHandler handler);
 /// As far as the system allows, the program outlives its terminal and the reader of its output.
 void outlive_listeners();
 /// For a `SignalHandler`: removes the files, and ends as that signal would have.
-void end_by_signal(int signal, const std::vector<std::string>& files);
+void end_by_signal(int signal, const std::vector<std::filesystem::path>& files);
 
 bool is_error_stream_a_terminal();
-bool is_standard_input(const std::string& path);
+bool is_standard_input(const std::filesystem::path& path);
 bool is_input_waiting();
 /// It waits for some bytes of standard input. 0 means its end.
 std::size_t read_input(char* bytes, unsigned size);

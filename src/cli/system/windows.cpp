@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <array>
 #include <atomic>
-#include <clocale>
 #include <csignal>
 #include <cstdio>
 #include <filesystem>
@@ -15,6 +14,7 @@
 #include <tuple>
 
 #include "cli/system/system.hpp"
+#include "platform.hpp"
 
 namespace posefit::cli {
 namespace {
@@ -57,12 +57,12 @@ std::vector<std::string> expanded(const std::wstring& word) {
   if (search != INVALID_HANDLE_VALUE) {
     do {
       if (found.cFileName[0] != L'.')
-        paths.push_back(fs::path(word).replace_filename(found.cFileName).string());
+        paths.push_back(platform::to_text(fs::path(word).replace_filename(found.cFileName)));
     } while (FindNextFileW(search, &found));
     FindClose(search);
   }
   std::sort(paths.begin(), paths.end());
-  return paths.empty() ? std::vector{fs::path(word).string()} : paths;
+  return paths.empty() ? std::vector{platform::to_text(word)} : paths;
 }
 
 std::optional<std::tuple<DWORD, DWORD, DWORD>> identity_of(HANDLE file) {
@@ -75,9 +75,6 @@ std::optional<std::tuple<DWORD, DWORD, DWORD>> identity_of(HANDLE file) {
 }  // namespace
 
 std::vector<std::string> start_process(int /*argc*/, char** /*argv*/) {
-#ifdef _MSC_VER
-  std::setlocale(LC_CTYPE, ".UTF8");  // g++'s paths take every string for UTF-8 anyway.
-#endif
   // In text mode, a piped STL would end at its first Ctrl-Z.
   if (!console_mode(input())) _setmode(_fileno(stdin), _O_BINARY);
   if (!console_mode(GetStdHandle(STD_OUTPUT_HANDLE))) _setmode(_fileno(stdout), _O_BINARY);
@@ -111,12 +108,12 @@ void outlive_listeners() {
   on_hangup([](int /*signal*/) {});
 }
 
-void end_by_signal(int /*signal*/, const std::vector<std::string>& files) {
+void end_by_signal(int /*signal*/, const std::vector<std::filesystem::path>& files) {
   // A file cannot be removed while the main thread writes it.
   constexpr int kMostTries = 500;
   constexpr DWORD kPauseMilliseconds = 10;
-  for (const std::string& file : files) {
-    for (int tries = 0; tries < kMostTries && !DeleteFileW(fs::path(file).c_str()) &&
+  for (const std::filesystem::path& file : files) {
+    for (int tries = 0; tries < kMostTries && !DeleteFileW(file.c_str()) &&
                         GetLastError() == ERROR_SHARING_VIOLATION;
          ++tries)
       Sleep(kPauseMilliseconds);
@@ -129,8 +126,8 @@ bool is_error_stream_a_terminal() {
   return console_mode(GetStdHandle(STD_ERROR_HANDLE)).has_value();
 }
 
-bool is_standard_input(const std::string& path) {
-  const HANDLE file = CreateFileW(fs::path(path).c_str(), 0, 0, nullptr, OPEN_EXISTING, 0, nullptr);
+bool is_standard_input(const std::filesystem::path& path) {
+  const HANDLE file = CreateFileW(path.c_str(), 0, 0, nullptr, OPEN_EXISTING, 0, nullptr);
   if (file == INVALID_HANDLE_VALUE) return false;
   const auto identity = identity_of(file);
   CloseHandle(file);

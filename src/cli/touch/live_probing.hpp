@@ -3,6 +3,7 @@
 
 #include "cli/live/viewer.hpp"
 #include "cli/touch/session.hpp"
+#include "platform.hpp"
 #include "posefit/probing/live.hpp"
 
 namespace posefit::cli {
@@ -104,7 +105,7 @@ class LiveProbing {
   /// A full disk does not end the work.
   void save_touches() const try {
     if (labels_.empty()) {
-      std::filesystem::remove(options_.touches);
+      std::filesystem::remove(platform::to_path(options_.touches));
     } else {
       write_points(options_.touches, live_.source(), source().labels, options_.spaces().space());
     }

@@ -7,6 +7,7 @@
 #include "cli/live/tracker_arguments.hpp"
 #include "cli/system/system.hpp"
 #include "cli/touch/live_probing.hpp"
+#include "platform.hpp"
 #include "posefit/probing/touches.hpp"
 
 namespace posefit::cli {
@@ -55,7 +56,7 @@ struct PointerArguments : TrackerArguments {
                            poses.invert || is_real_time || stays))
       refuse("--tracker", "is missing, and the pointer's flags need it");
     if (!source.empty() && source != "-" && !address() && extension_of(source).empty() &&
-        !std::filesystem::exists(source))
+        !std::filesystem::exists(platform::to_path(source)))
       refuse("--tracker", "must be a file or HOST:PORT, such as localhost:18944, but is " + source);
     if (address() && (fps || is_real_time))
       refuse(fps ? "--fps" : "--real-time", "is for a recording, and not for a server");

@@ -5,6 +5,7 @@
 
 #include "io/geometry/formats.hpp"
 #include "io/text/scanner.hpp"
+#include "platform.hpp"
 #include "posefit/core/detail/text.hpp"
 
 namespace posefit::detail::io {
@@ -145,8 +146,9 @@ RawGeometry parse_geometry(Input input, const ReadOptions& options, const std::s
 RawGeometry read_raw_geometry(const std::string& path, const ReadOptions& options) {
   const std::size_t mark = path.rfind('#');
   std::error_code unknown;
-  const bool names_section = mark != std::string::npos && !std::filesystem::exists(path, unknown) &&
-                             std::filesystem::is_regular_file(path.substr(0, mark), unknown);
+  const bool names_section =
+      mark != std::string::npos && !std::filesystem::exists(platform::to_path(path), unknown) &&
+      std::filesystem::is_regular_file(platform::to_path(path.substr(0, mark)), unknown);
   if (!names_section) return parse_geometry(Input(path), options);
   return parse_geometry(Input(path.substr(0, mark)), options, path.substr(mark + 1));
 }

@@ -6,6 +6,7 @@
 #include "io/pose/pose_formats.hpp"
 #include "io/pose/tools.hpp"
 #include "io/text/scanner.hpp"
+#include "platform.hpp"
 
 namespace posefit::detail::io {
 namespace {
@@ -35,11 +36,11 @@ std::vector<fs::path> files_in(const Source& folder) {
   std::map<std::string, fs::path> files;
   std::error_code error;
   std::size_t entries = 0;
-  for (fs::directory_iterator entry(folder.path, error);
+  for (fs::directory_iterator entry(platform::to_path(folder.path), error);
        !error && entry != fs::directory_iterator(); entry.increment(error)) {
     if (++entries > limits::kFolderFiles)
       folder.fail(0, "it has more files than the limit of 200,000; put the poses in one table");
-    const std::string name = entry->path().filename().string();
+    const std::string name = platform::to_text(entry->path().filename());
     if (std::error_code unknown;
         name[0] == '.' || entry->is_directory(unknown) ||
         is_among(extension_of(name), " png jpg jpeg bmp tif tiff pgm ppm ply pcd zdf db ini md "))
@@ -61,7 +62,7 @@ std::vector<fs::path> chosen_series(const Source& folder, const PoseReadOptions&
   std::vector<fs::path> files = files_in(folder);
   std::map<std::string, std::vector<fs::path>> series;
   for (const fs::path& file : files)
-    series[without_digits(file.filename().string())].push_back(file);
+    series[without_digits(platform::to_text(file.filename()))].push_back(file);
   if (series.size() == files.size() && options.tool.empty()) return files;
   std::vector<std::string> names;
   names.reserve(series.size());
@@ -79,9 +80,9 @@ RawPoses read_pose_folder(const std::string& path, const PoseReadOptions& option
   RawPoses log;
   log.format = "folder";
   for (const fs::path& file : chosen_series(folder, options)) {
-    const RawPoses one = parse_poses(Input(file.string()), each);
+    const RawPoses one = parse_poses(Input(platform::to_text(file)), each);
     if (const std::size_t count = one.poses.size() + one.dropped.size(); count != 1)
-      throw FileError(file.string(), 0,
+      throw FileError(platform::to_text(file), 0,
                       "it holds " + counted(count, "pose") + ", and a file of a folder holds one");
     for (const std::string& warning : one.warnings) folder.warn(warning);
     log.add(one.poses.empty() ? std::nullopt : std::optional(one.poses[0]));
@@ -89,7 +90,7 @@ RawPoses read_pose_folder(const std::string& path, const PoseReadOptions& option
     if (!log.labels.empty() && log.unit != one.unit)
       folder.fail(0, "its files differ in their units");
     log.unit = one.unit;
-    log.labels.push_back(file.stem().string());
+    log.labels.push_back(platform::to_text(file.stem()));
     if (const std::optional<double> number = split_number(log.labels.back()).second)
       log.numbers.push_back(*number);
   }

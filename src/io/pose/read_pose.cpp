@@ -5,6 +5,7 @@
 #include "io/pose/pose_formats.hpp"
 #include "io/pose/tools.hpp"
 #include "io/text/scanner.hpp"
+#include "platform.hpp"
 
 namespace posefit::detail::io {
 namespace {
@@ -50,9 +51,9 @@ RawPoses parse_poses(Input input, const PoseReadOptions& options) {
 
 std::optional<RawUncertainPose> read_raw_result(const std::string& path) {
   std::error_code unknown;
-  if (std::filesystem::is_directory(path, unknown)) return {};
+  if (std::filesystem::is_directory(platform::to_path(path), unknown)) return {};
   // A pipe can be read only once, and is taken for a result.
-  const bool can_reread = std::filesystem::is_regular_file(path, unknown);
+  const bool can_reread = std::filesystem::is_regular_file(platform::to_path(path), unknown);
   Source source = load_source(path);
   decode_text(source);
   if (can_reread && !starts_with(Scanner(source).any_word(), "{")) return {};
@@ -61,7 +62,7 @@ std::optional<RawUncertainPose> read_raw_result(const std::string& path) {
 
 RawPoses read_raw_poses(const std::string& path, const PoseReadOptions& options) {
   if (!options.rotation.empty()) AngleConvention::named(options.rotation);
-  if (std::error_code unknown; std::filesystem::is_directory(path, unknown))
+  if (std::error_code unknown; std::filesystem::is_directory(platform::to_path(path), unknown))
     return read_pose_folder(path, options);
   return parse_poses(Input(path), options);
 }

@@ -17,12 +17,16 @@ void Input::Closer::operator()(std::FILE* file) const {
 }
 
 Input::Input(const std::string& path)
-    : ahead_{path, {}}, file_(path == "-" ? stdin : platform::open_file(path, "rb")) {
+    : ahead_{path, {}},
+      file_(path == "-" ? stdin : platform::open_file(platform::to_path(path), "rb")) {
   const int cause = errno;
   std::error_code unknown;
-  if (std::filesystem::is_directory(path, unknown)) ahead_.fail(0, "it is a folder");
+  if (std::filesystem::is_directory(platform::to_path(path), unknown))
+    ahead_.fail(0, "it is a folder");
   if (!file_) fail_to_read(cause);
-  if (const std::uintmax_t size = std::filesystem::file_size(path, unknown); !unknown) size_ = size;
+  if (const std::uintmax_t size = std::filesystem::file_size(platform::to_path(path), unknown);
+      !unknown)
+    size_ = size;
   if (at_end()) ahead_.fail(0, "the file is empty");
 }
 

@@ -64,7 +64,7 @@ std::optional<Space> marked_space(const Source& source) {
 }
 
 std::string extension_of(const std::string& path) {
-  const std::string extension = std::filesystem::path(path).extension().string();
+  const std::string extension = platform::to_text(platform::to_path(path).extension());
   return extension.empty() ? extension : lower_case(std::string_view(extension).substr(1));
 }
 

@@ -46,7 +46,7 @@ Handle opened_file(const fs::path& path, DWORD access, DWORD creation) {
 /// It inherits the three streams, and no socket.
 HANDLE start(std::string arguments, std::array<HANDLE, 3> streams, DWORD flags) {
   std::replace(arguments.begin(), arguments.end(), '\'', '"');
-  std::wstring line = fs::path("\"" POSEFIT_PROGRAM "\" " + arguments).wstring();
+  std::wstring line = fs::u8path("\"" POSEFIT_PROGRAM "\" " + arguments).wstring();
   for (const HANDLE stream : streams)
     SetHandleInformation(stream, HANDLE_FLAG_INHERIT, HANDLE_FLAG_INHERIT);
   STARTUPINFOEXW startup{};
@@ -77,20 +77,22 @@ int status_at_end(const Handle& process) {
   return status == STATUS_CONTROL_C_EXIT ? -1 : static_cast<int>(status);
 }
 
-BOOL WINAPI ignore_event(DWORD /*event*/) { return TRUE; }
-
 }  // namespace
 
 int status_of_command(const std::string& /*command*/, const StreamFiles& /*files*/) { return 127; }
 
 int status_of_program(const std::string& arguments, const StreamFiles& files) {
-  const std::size_t sign = arguments.find(" < ");
-  const fs::path input = sign == std::string::npos ? files.in : arguments.substr(sign + 3);
-  const Handle in = opened_file(POSEFIT_SOURCE_DIR / input, GENERIC_READ, OPEN_EXISTING);
+  std::string rest = arguments;
+  std::string input = files.in;
+  if (const std::size_t sign = rest.find(" < "); sign != std::string::npos) {
+    input = rest.substr(sign + 3, rest.find(' ', sign + 3) - sign - 3);
+    rest.erase(sign, 3 + input.size());
+  }
+  const Handle in =
+      opened_file(POSEFIT_SOURCE_DIR / fs::u8path(input), GENERIC_READ, OPEN_EXISTING);
   const Handle out = opened_file(files.out, GENERIC_WRITE, CREATE_ALWAYS);
   const Handle error = opened_file(files.error, GENERIC_WRITE, CREATE_ALWAYS);
-  return status_at_end(Handle(
-      start(arguments.substr(0, sign), {in.value, out.value, error.value}, DETACHED_PROCESS)));
+  return status_at_end(Handle(start(rest, {in.value, out.value, error.value}, DETACHED_PROCESS)));
 }
 
 void pause_for(int milliseconds) { Sleep(milliseconds); }
@@ -125,8 +127,9 @@ int RunningProgram::process() const { return static_cast<int>(GetProcessId(proce
 void RunningProgram::press_ctrl_c() const {
   FreeConsole();
   if (!AttachConsole(GetProcessId(process_->value))) throw std::runtime_error("it has no console");
-  SetConsoleCtrlHandler(ignore_event, TRUE);
+  SetConsoleCtrlHandler(nullptr, TRUE);
   GenerateConsoleCtrlEvent(CTRL_C_EVENT, 0);
+  FreeConsole();
 }
 
 void RunningProgram::hang_up() const { throw std::logic_error("no program can close a console"); }
