@@ -1,4 +1,4 @@
-"""Builds the compiled module through CMake. The rest is in pyproject.toml."""
+"""Builds the compiled module and the program through CMake. The rest is in pyproject.toml."""
 import os
 import re
 import shlex
@@ -10,6 +10,7 @@ from typing import Any
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.command.install_scripts import install_scripts
 
 ROOT = Path(__file__).resolve().parent
 MOST_JOBS = 4  # A compiler takes up to 2 GB.
@@ -32,23 +33,33 @@ def cmake(*arguments: str) -> None:
         sys.exit("CMake failed; its message is above")
 
 
+def install(build_folder: str, component: str, destination: str) -> None:
+    cmake("--install", build_folder, "--config", "Release", "--component", component, "--strip",
+          "--prefix", destination)
+
+
 class BuildWithCMake(build_ext):  # type: ignore[misc]
     def build_extension(self, extension: Any) -> None:
         folder = str(Path(self.build_temp).resolve())
         package = Path(self.get_ext_fullpath(extension.name)).resolve().parent
-        off = ["BUILD_TESTING", "BUILD_SHARED_LIBS", "POSEFIT_BUILD_PROGRAM", "POSEFIT_INSTALL"]
+        off = ["BUILD_TESTING", "BUILD_SHARED_LIBS", "POSEFIT_INSTALL"]
         cmake("-S", str(ROOT), "-B", folder, "-DCMAKE_BUILD_TYPE=Release",
               "-DPOSEFIT_BUILD_PYTHON=ON", f"-DPython3_EXECUTABLE={sys.executable}",
               *(f"-D{option}=OFF" for option in off), *pybind11_hint(),
               *shlex.split(os.environ.get("CMAKE_ARGS", "")))
         jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL") or min(os.cpu_count() or 1, MOST_JOBS)
         cmake("--build", folder, "--config", "Release", "--parallel", str(jobs))
-        cmake("--install", folder, "--config", "Release", "--component", "python", "--strip",
-              "--prefix", str(package))
+        install(folder, "python", str(package))
+
+
+class InstallProgram(install_scripts):  # type: ignore[misc]
+    def run(self) -> None:
+        super().run()
+        install(self.get_finalized_command("build_ext").build_temp, "command", self.install_dir)
 
 
 setup(
     version=re.findall(r"project\(posefit VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[0],
     ext_modules=[Extension("posefit._core", [])],
-    cmdclass={"build_ext": BuildWithCMake},
+    cmdclass={"build_ext": BuildWithCMake, "install_scripts": InstallProgram},
 )

@@ -75,6 +75,7 @@ enter_conda() {
   local conda
   conda=${MAMBA_EXE:-${CONDA_EXE:-$(command -v micromamba mamba conda | head -n 1 || true)}}
   [[ $conda ]] || { echo "posefit: this needs micromamba, mamba or conda on the PATH" >&2 && exit 2; }
+  rm -rf "$1"
   "$conda" create --yes --quiet --override-channels --channel conda-forge --prefix "$@" >&2
   export CONDA_PREFIX=$1 PATH=$1/bin:$PATH
   python=$1/bin/python3

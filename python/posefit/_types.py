@@ -50,7 +50,7 @@ class Cloud:
     def __len__(self) -> int:
         return len(self.points)
 
-    def __array__(self, dtype: DTypeLike = None, copy: bool | None = None) -> NDArray[Any]:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.points, dtype) if copy else np.asarray(self.points, dtype)
 
 

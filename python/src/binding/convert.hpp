@@ -157,7 +157,7 @@ struct Convert<std::vector<T>> {
   static py::object dump(const Values& values) {
     py::list list;
     for (const T& value : values) list.append(python::dump(value));
-    return std::move(list);
+    return py::object(std::move(list));
   }
 };
 

@@ -13,7 +13,7 @@ namespace posefit::detail::io {
 enum class Scalar { i8, u8, i16, u16, i32, u32, i64, u64, f32, f64 };
 
 inline std::size_t size_of(Scalar type) {
-  constexpr std::array<std::size_t, 10> kSizes{1, 1, 2, 2, 4, 4, 8, 8, 4, 8};
+  static constexpr std::array<std::size_t, 10> kSizes{1, 1, 2, 2, 4, 4, 8, 8, 4, 8};
   return kSizes[static_cast<std::size_t>(type)];
 }
 
