@@ -39,10 +39,12 @@ install_packages() {
       missing+=("$package")
   done
   ((${#missing[@]} > 0)) || return 0
-  if ((EUID != 0)); then
-    echo "posefit: with no root, use environment.yml instead; see docs/building.md" >&2
-    as_root=(sudo)
+  if ((EUID != 0)) && ! command -v sudo >/dev/null; then
+    echo "posefit: with no root, it cannot install ${missing[*]}. environment.yml needs none" >&2
+    command -v cmake >/dev/null && return
+    exit 2
   fi
+  ((EUID == 0)) || as_root=(sudo)
   echo "posefit: installing ${missing[*]}" >&2
   "${as_root[@]}" apt-get update -qq >&2 </dev/null
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \

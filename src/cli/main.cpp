@@ -21,6 +21,25 @@ std::string without_leading_zeros(std::string number) {
   return number;
 }
 
+/// From version 2.5 on, the parser would break an example's line, and leave the usage unlabelled.
+class HelpFormatter : public CLI::Formatter {
+ public:
+  explicit HelpFormatter(std::string footer) : footer_(std::move(footer)) {}
+
+  std::string make_help(const CLI::App* app, std::string name,
+                        CLI::AppFormatMode mode) const override {
+    return Formatter::make_help(app, std::move(name), mode) + footer_ + '\n';
+  }
+
+  std::string make_usage(const CLI::App* app, std::string name) const override {
+    const std::string usage = Formatter::make_usage(app, name);
+    return "Usage: " + usage.substr(std::min(usage.find(name), usage.size()));
+  }
+
+ private:
+  std::string footer_;
+};
+
 void declare(CLI::App& app, const Argument& argument) {
   std::visit(
       [&](auto* target) {
@@ -44,7 +63,7 @@ void declare(CLI::App& app, const Argument& argument) {
 
 void declare(CLI::App& app, const Command& command, const Command*& chosen) {
   CLI::App* parser = app.add_subcommand(command.name, command.summary);
-  parser->footer("Example:\n  " + command.example);
+  parser->formatter(std::make_shared<HelpFormatter>("Example:\n  " + command.example));
   for (const Argument& argument : command.arguments) declare(*parser, argument);
   for (const Command& kind : command.kinds) declare(*parser, kind, chosen);
   parser->require_subcommand(command.kinds.empty() ? 0 : 1);
@@ -69,8 +88,8 @@ ExitStatus run(std::vector<std::string> arguments) {
   CLI::App app("Finds rigid poses and says how far to trust them.", "posefit");
   app.set_version_flag("--version",
                        std::string("posefit ") + version() + " (" + simd_target() + ")");
-  app.footer(
-      "Exit status: 0 if every result is ok, 1 if one is not, 2 for bad usage or a bad file.");
+  app.formatter(std::make_shared<HelpFormatter>(
+      "Exit status: 0 if every result is ok, 1 if one is not, 2 for bad usage or a bad file."));
   app.allow_windows_style_options(false);  // A path may start with a slash.
   app.require_subcommand(0, 1);
   const Command* chosen = nullptr;
