@@ -9,6 +9,10 @@
 
 namespace posefit::cli {
 
+inline constexpr std::size_t kFrameNameBytes = 32;
+inline constexpr std::size_t kPointNameBytes = 64;
+inline constexpr std::size_t kGroupNameBytes = 32;
+
 inline std::string packed_vector(const Eigen::Vector3d& vector) {
   return packed_float(vector.x()) + packed_float(vector.y()) + packed_float(vector.z());
 }
@@ -23,7 +27,8 @@ inline std::string packed_message(std::string_view type, std::string_view device
 /// STT_TDATA and STT_QTDATA have one body: no least interval, and no name of a frame. That asks for
 /// every pose, in the server's own frame.
 inline std::string packed_request(std::string_view type) {
-  return packed_message(type, "posefit", packed_integer(0, 4) + packed_text("", 32));
+  return packed_message(type, "posefit",
+                        packed_integer(0, sizeof(std::int32_t)) + packed_text("", kFrameNameBytes));
 }
 
 /// PLUS sends metadata only to a client that has spoken version 2. This merely asks for its status.
@@ -43,7 +48,8 @@ inline std::string packed_string(std::string_view device, std::string_view text)
   constexpr std::uint64_t kAscii = 3;
   const std::string plain = wire_text(text.substr(0, UINT16_MAX));
   return packed_message("STRING", device,
-                        packed_integer(kAscii, 2) + packed_integer(plain.size(), 2) + plain);
+                        packed_integer(kAscii, sizeof(std::uint16_t)) +
+                            packed_integer(plain.size(), sizeof(std::uint16_t)) + plain);
 }
 
 using Rgba = std::array<std::uint8_t, 4>;
@@ -55,8 +61,8 @@ enum class PointGroup { selected, unselected };
 inline std::string packed_point(const std::string& name, const Eigen::Vector3d& place,
                                 const Rgba& colour, PointGroup group = PointGroup::selected) {
   const std::string no_diameter_or_owner = packed_float(0) + packed_text("", kNameBytes);
-  return packed_text(name, 64) +
-         packed_text(group == PointGroup::selected ? "Selected" : "Unselected", 32) +
+  return packed_text(name, kPointNameBytes) +
+         packed_text(group == PointGroup::selected ? "Selected" : "Unselected", kGroupNameBytes) +
          std::string(colour.begin(), colour.end()) + packed_vector(place) + no_diameter_or_owner;
 }
 
