@@ -2,7 +2,6 @@
 add_library(posefit_bench_support INTERFACE)
 target_include_directories(posefit_bench_support INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(posefit_bench_support INTERFACE posefit_support)
-target_compile_definitions(posefit_bench_support INTERFACE POSEFIT_PROGRAM="$<TARGET_FILE:posefit_program>")
 add_custom_target(benchmarks)
 
 # Debian's OpenCV modules come without a CMake package.

@@ -12,10 +12,6 @@ pybind11_add_module(posefit_python NO_EXTRAS ${sources})
 target_include_directories(posefit_python PRIVATE src)
 target_link_libraries(posefit_python PRIVATE posefit::io)
 posefit_own_code(posefit_python)
-# Beside the tests, a quicker build is worth more than the last few percent.
-if(BUILD_TESTING)
-  posefit_optimise_at(posefit_python -O2)
-endif()
 
 # Files that use the same solvers are compiled as one. The folder is then a whole package.
 set(package ${CMAKE_CURRENT_BINARY_DIR}/posefit)
@@ -24,8 +20,10 @@ set_target_properties(posefit_python PROPERTIES
 set_source_files_properties(${sources} PROPERTIES UNITY_GROUP points)
 set_source_files_properties(src/cameras.cpp src/positions.cpp src/calibration.cpp src/streams.cpp
                             src/tracking.cpp PROPERTIES UNITY_GROUP cameras)
-if(POSEFIT_LINT)
-  set_target_properties(posefit_python PROPERTIES UNITY_BUILD_MODE BATCH)
+# Beside the tests, other files keep the cores busy, and a quick build is worth more than speed.
+if(BUILD_TESTING)
+  set_target_properties(posefit_python PROPERTIES UNITY_BUILD_MODE BATCH UNITY_BUILD_BATCH_SIZE 0)
+  posefit_optimise_at(posefit_python -O1)
 endif()
 foreach(file __init__.py _types.py _core.pyi py.typed)
   configure_file(posefit/${file} ${package}/${file} COPYONLY)
