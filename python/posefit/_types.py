@@ -84,6 +84,8 @@ class RecordMethods:
             fields = ", ".join(f"{name}={_brief(getattr(self, name))}" for name in self._setters)
         return f"{type(self).__name__}({fields})"
 
+
+class ReportMethods:
     def html_report(self: Any) -> str:
         """A self-contained page with the verdict and a 3-D view, drawn from the call's inputs."""
         if not hasattr(self, "_drawing"):
@@ -98,7 +100,7 @@ class RecordMethods:
         return f'<iframe srcdoc="{page}" width="100%" height="640" style="border: 0"></iframe>'
 
 
-class VerdictMethods(RecordMethods):
+class VerdictMethods(RecordMethods, ReportMethods):
     def __repr__(self: Any) -> str:
         verdict = self.status if self.ok else f"{self.status} ({self.reason})"
         lines = [f"{type(self).__name__}, {verdict}: {self.message}"]
@@ -111,12 +113,20 @@ class VerdictMethods(RecordMethods):
         return "\n".join(lines)
 
 
+def add_reports(module: Any) -> None:
+    """Besides the verdicts, only Guidance has a page. The others must keep a released method."""
+    for name in """Guidance Alternative AxisPair FreeMotion MapPoint Mirror2d Mirror3d Neighbours
+            PoseCovariance PredictedError Probe ProbePath Records SurfaceHit SurfaceHits Symmetry
+            """.split():
+        mix_in(getattr(module, name), ReportMethods)
+
+
 class UncertainPoseMethods:
     def __matmul__(self: Any, other: Any) -> Any:
-        return self.times(other)
+        return self._times(other)
 
     def __rmatmul__(self: Any, other: Any) -> Any:
-        return type(self)(other).times(self)
+        return type(self)(other)._times(self)
 
 
 class BinghamMethods:

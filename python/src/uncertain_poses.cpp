@@ -16,7 +16,7 @@ void bind_uncertain_poses(py::module_& module) {
       .method(
           "inverse(self)", [](const UncertainPose& self) { return self.inverse(); }, "T_b_a.")
       .method(
-          "times(self, other)",
+          "_times(self, other)",
           [](const UncertainPose& self, const UncertainPose& other) { return self * other; },
           "self @ other. Their errors are taken to be independent.")
       .method(

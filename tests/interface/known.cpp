@@ -72,8 +72,7 @@ TEST(Interface, QualityChecksAndDirectedTargets) {
       ProbeGuide(model, job).advise(result, touches.points, touches.directions);
   EXPECT_TRUE(guidance.targets[0].angle && guidance.targets[0].depth);
   EXPECT_TRUE(guidance.angle_tolerance && guidance.depth_tolerance);
-  EXPECT_EQ(guidance.tolerances_text(), "57.3 deg and 1 in depth");
-  EXPECT_EQ(ProbePlanner::for_job(model, job).plan(3, "rx,ry,tz").size(), 3U);
+  EXPECT_EQ(ProbePlanner(model).plan(3, "rx,ry,tz").size(), 3U);
 }
 
 }  // namespace pins

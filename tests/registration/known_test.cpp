@@ -248,12 +248,22 @@ TEST(Known, AnglesAndDepthsHoldAndAreWhatThePlannerLowers) {
   });
   EXPECT_TRUE(angles >= 90 && angles < 100 && depths >= 90) << angles << ' ' << depths;
 
-  // For each tolerance, the variances of the depth and of the angle after ten planned touches.
+  // For each tolerance, the variances of the depth and of the angle after ten guided touches.
   const auto variances = [&](const GuideOptions& job) {
+    const ProbeGuide guide(sim::bunny(), job);
+    Registration result;
+    static_cast<Verdict&>(result) = {Status::ok, ""};
+    result.noise = 1;
+    result.covariance = {target[0], Matrix6d::Identity()};
+    Matrix6d& covariance = result.covariance.matrix;
     NormalEquations<6> equations;
-    for (const Probe& probe : ProbePlanner::for_job(sim::bunny(), job).plan(10))
+    equations.hessian = Matrix6d::Identity();
+    for (Points touched; touched.size() < 10;) {
+      const Probe probe = guide.advise(result, touched).next_probe;
+      touched.push_back(probe.point);
       equations.add(detail::plane_jacobian(probe.point - target[0], probe.direction), 0, 1);
-    const Matrix6d covariance = detail::Cholesky<6>(equations.hessian).inverse();
+      covariance = detail::Cholesky<6>(equations.hessian).inverse();
+    }
     return std::array{covariance(4, 4), covariance(0, 0) + covariance(2, 2)};
   };
   const auto for_angle = variances({target, {}, direction, 0.01, {}});
@@ -345,6 +355,24 @@ TEST(Known, AlignKeepsTestsAndUsesALock) {
   const Alignment dropped = align(floor, lifted, options);
   EXPECT_TRUE(dropped.ok()) << dropped.message;
   EXPECT_NEAR(dropped.T_target_source(2, 3), -1, 0.01);
+}
+
+TEST(Known, TheNextProbeLeavesTwoFacesThatCannotTellAStandoffFromAShift) {
+  const Model block(read_mesh(sim::bundled("block.stl")));
+  Cloud touches;
+  for (int i = 1; i <= 6; ++i) {
+    touches.points.insert(touches.points.end(), {{0, 7.0 * i, -10}, {11.0 * i, 50, -10}});
+    touches.directions.insert(touches.directions.end(), {{1, 0, 0}, {0, -1, 0}});
+  }
+  LocateOptions options = sim::on_table();
+  options.noise = 0.1;
+  options.init = Pose::Identity();
+  options.range = {radians(20), 20};
+  const Registration result = locate(block, touches, options);
+  ASSERT_TRUE(result.ok()) << result.message;
+  const Eigen::Vector3d next =
+      ProbePlanner(block).next(result, touches.points, touches.directions).point;
+  EXPECT_TRUE(next.x() > 0.01 && next.y() < 49.99) << next.transpose();
 }
 
 }  // namespace posefit

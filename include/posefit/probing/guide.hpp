@@ -16,15 +16,6 @@ struct [[nodiscard]] Guidance {
   std::optional<double> angle_tolerance = {};
   std::optional<double> depth_tolerance = {};
 
-  /// "1 deg and 0.5 in depth".
-  [[nodiscard]] std::string tolerances_text() const {
-    std::string text = tolerance ? detail::short_text(*tolerance) : "";
-    const auto add = [&](const std::string& part) { text += (text.empty() ? "" : " and ") + part; };
-    if (angle_tolerance) add(detail::short_text(degrees(*angle_tolerance)) + " deg");
-    if (depth_tolerance) add(detail::short_text(*depth_tolerance) + " in depth");
-    return text;
-  }
-
   /// If not, the errors and the next probe's place in the source's frame mean nothing.
   bool has_pose() const {
     return result.status != Status::too_few && result.status != Status::poor_fit;
@@ -34,9 +25,7 @@ struct [[nodiscard]] Guidance {
 class ProbeGuide {
  public:
   explicit ProbeGuide(const Model& model, GuideOptions options = {})
-      : model_(model),
-        options_(std::move(options)),
-        planner_(ProbePlanner::for_job(model, options_)) {}
+      : model_(model), options_(std::move(options)), planner_(options_, model) {}
 
   /// `touched` are the source points that gave the result, and `directions` any that they have.
   [[nodiscard]] Guidance advise(const Registration& result, PointsView touched,

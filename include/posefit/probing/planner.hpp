@@ -36,9 +36,6 @@ class ProbePlanner {
   explicit ProbePlanner(const Model& model, PointsView targets = {})
       : ProbePlanner(GuideOptions{targets.copy(), {}}, model) {}
 
-  /// It lowers the errors that the job's tolerances name.
-  static ProbePlanner for_job(const Model& model, const GuideOptions& job) { return {job, model}; }
-
   /// A set that is to be touched in any order, with the least error at the targets. Under a lock
   /// that rests the object on a table, no probe meets that.
   std::vector<Probe> plan(std::size_t count, const Lock& lock = {}) const {
@@ -107,15 +104,17 @@ class ProbePlanner {
   }
 
  private:
+  friend class ProbeGuide;
+
   static constexpr std::size_t kSequenceLength = 24;
   // An open site is preferred, unless it says far less.
   static constexpr double kRecessedWorth = 0.5;
   static constexpr std::size_t kMostTaken = 256;  // Enough to show where a long tracing went.
 
-  /// What the nearest touch says of a site's residual.
+  /// What the touches so far say of a site's residual.
   struct Prediction {
-    double correlation;
-    Vector6d jacobian;  ///< Of that touch.
+    double correlation;  ///< With that of the nearest.
+    Vector6d jacobian;   ///< Of the part that they foretell.
   };
 
   /// What a lock and the touches so far say before any pose is known.
@@ -125,6 +124,7 @@ class ProbePlanner {
     std::vector<double> worths;  ///< For each site.
   };
 
+  /// It lowers the errors that the job's tolerances name.
   ProbePlanner(const GuideOptions& job, const Model& model)
       : model_(model),
         sites_(sites_of(model)),
@@ -173,21 +173,31 @@ class ProbePlanner {
     return {sites_.all[site].point, -sites_.all[site].way_out};
   }
 
-  /// One for each site, or none if the errors are independent.
+  /// One for each site. The touches share a stand-off, so another tells only by how it differs from
+  /// their mean: more of them on two faces of a box cannot tell a stand-off from a shift.
   std::vector<Prediction> predictions(const Registration& result, const Points& taken) const {
-    if (!(result.lasting_noise > 0 && result.lasting_length > 0) || taken.empty()) return {};
+    if (taken.empty()) return {};
+    std::vector<double> heights(taken.size());
+    Points normals(taken.size());
+    detail::kernels::heights_over(*static_cast<const detail::PreparedModel&>(model_).search,
+                                  taken[0].data(), taken.size(), heights.data(), normals[0].data());
+    const auto jacobian_of = [&](std::size_t row) {
+      return detail::plane_jacobian(taken[row] - pivot_, normals[row]);
+    };
+    Vector6d mean = Vector6d::Zero();
+    for (std::size_t row = 0; row < taken.size(); ++row) mean += jacobian_of(row);
+    mean /= static_cast<double>(taken.size());
+    std::vector<Prediction> all(sites_.all.size(), {0, mean});
+    if (!(result.lasting_noise > 0 && result.lasting_length > 0)) return all;
+
     const double share =
         detail::square(result.lasting_noise / std::max(result.noise, 1.01 * result.lasting_noise));
     const PointIndex index(taken);
-    Points normals;
-    for (const Eigen::Vector3d& point : taken)
-      normals.push_back(model_.surface().closest(point).normal);
-    std::vector<Prediction> all;
-    for (const detail::ProbeSite& site : sites_.all) {
-      const auto [row, squared_distance] = *index.nearest(site.point);
+    for (std::size_t i = 0; i < all.size(); ++i) {
+      const auto [row, squared_distance] = *index.nearest(sites_.all[i].point);
       const double kernel = std::exp(-std::sqrt(squared_distance) / result.lasting_length);
-      all.push_back({share * kernel * site.outward.dot(normals[row]),
-                     detail::plane_jacobian(taken[row] - pivot_, normals[row])});
+      all[i].correlation = share * kernel * sites_.all[i].outward.dot(normals[row]);
+      all[i].jacobian += all[i].correlation * (jacobian_of(row) - mean);
     }
     return all;
   }
@@ -202,7 +212,7 @@ class ProbePlanner {
       Vector6d j = jacobians_[i];
       double variance = sigma * sigma;
       if (!predicted.empty()) {
-        j -= predicted[i].correlation * predicted[i].jacobian;
+        j -= predicted[i].jacobian;
         variance *= 1 - detail::square(predicted[i].correlation);
       }
       gain.push_back(setting.worths[i] * j.dot(lowered.lazyProduct(j)) /

@@ -5,6 +5,18 @@
 #include "posefit/report/json.hpp"
 
 namespace posefit {
+namespace detail {
+
+/// "1 deg and 0.5 in depth".
+inline std::string tolerances_text(const Guidance& guidance) {
+  std::string text = guidance.tolerance ? short_text(*guidance.tolerance) : "";
+  const auto add = [&](const std::string& part) { text += (text.empty() ? "" : " and ") + part; };
+  if (guidance.angle_tolerance) add(short_text(degrees(*guidance.angle_tolerance)) + " deg");
+  if (guidance.depth_tolerance) add(short_text(*guidance.depth_tolerance) + " in depth");
+  return text;
+}
+
+}  // namespace detail
 
 [[nodiscard]] inline Json to_json(const Probe& probe) {
   return Json::object().set("point", probe.point).set("direction", probe.direction);
@@ -32,7 +44,7 @@ namespace posefit {
   detail::require_same_size("touched", touched.size(), "residuals", result.residuals.size());
   detail::Report page{"Points on a model", result, {detail::model_layer(model, guidance)}};
   if (guidance.enough) {
-    page.verdict.message += " For a tolerance of " + guidance.tolerances_text() +
+    page.verdict.message += " For a tolerance of " + detail::tolerances_text(guidance) +
                             (*guidance.enough ? ": enough." : ": keep probing.");
     page.is_unfinished = !*guidance.enough;
   }
