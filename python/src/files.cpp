@@ -286,9 +286,9 @@ void bind_files(py::module_& module) {
       },
       "Writes PLY or STL.");
   define(
-      module, "write_deviations(path, copies)",
-      [](const Path& path, const std::vector<Deviations>& copies) {
-        write_deviations(path, copies);
+      module, "write_deviations(path, copies, space)",
+      [](const Path& path, const std::vector<Deviations>& copies, std::optional<Space> space) {
+        write_deviations(path, copies, space);
       },
       "Writes a CSV with the columns copy, row, x, y, z and deviation.");
   define(

@@ -32,6 +32,17 @@ TEST(FindCommand, GivesEachCopyAndItsDeviations) {
   EXPECT_EQ(sim::run_program("find data/casting.ply" + scene + " --crop 1,2").status, 2);
 }
 
+TEST(FindCommand, SaysWhereACopyLiesAndMarksTheSpaceOfItsDeviations) {
+  const sim::Scratch scratch;
+  const sim::Run run = sim::run_program(
+      "find data/casting.ply data/bench.png --camera data/bench_camera.txt --depth-scale 20 "
+      "--count 1 --assume-space RAS --deviations " +
+      scratch.path("d.csv") + " --output " + scratch.path("pose.txt"));
+  const Eigen::Vector3d origin = read_pose(scratch.path("pose.txt")).inverse().translation();
+  EXPECT_TRUE(sim::contains(run.out, vector_text(origin, 0.01) + " in the scene")) << run.out;
+  EXPECT_EQ(read_geometry(scratch.path("d.csv")).stored_space, Space::ras);
+}
+
 TEST(FindCommand, AlignTakesACropAndGivesDeviations) {
   const std::string job =
       "align data/bunny_scan_1.ply data/bunny_scan_2.ply --init data/bunny_scan_pose.txt --json";

@@ -34,7 +34,7 @@ TEST(Interface, FindAndDeviations) {
   are<std::optional<double>>(ReportOptions().tolerance);
   are<std::string>(html_report(copies, model.surface(), scene, {}),
                    html_report(Alignment(), model.surface(), found, {}));
-  EXPECT_THROW(write_deviations("", {found}), FileError);
+  EXPECT_THROW(write_deviations("", {found}, Space::ras), FileError);
 }
 
 }  // namespace pins

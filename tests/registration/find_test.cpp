@@ -198,4 +198,27 @@ TEST(Stitcher, WarnsOfALargePartThatMoves) {
   }
 }
 
+TEST(Find, APitDeeperThanItsOwnPointsReachIsADeviation) {
+  Points scene = points_from_depth(read_depth_image(sim::bundled("bench.png")),
+                                   read_camera(sim::bundled("bench_camera.txt")), 20);
+  const Finding whole = find(sought_casting(), scene)[0];
+  ASSERT_TRUE(std::is_sorted(whole.rows.begin(), whole.rows.end()));
+  Points seen;
+  for (const std::size_t row : whole.rows) seen.push_back(scene[row]);
+  const Eigen::Vector3d centre =
+      seen[PointIndex(seen).nearest(moments(seen).centroid).value_or(Neighbour()).index];
+  std::vector<std::size_t> pit;
+  for (const std::size_t row : whole.rows) {
+    if ((scene[row] - centre).norm() > 6) continue;
+    scene[row] += 9 * scene[row].normalized();
+    pit.push_back(row);
+  }
+  ASSERT_GT(pit.size(), 100U);
+  const Deviations found =
+      deviations(sought_casting().surface(), scene,
+                 find(sought_casting(), scene, {std::nullopt, {}, Region::ball(centre, 70)})[0]);
+  EXPECT_TRUE(std::includes(found.rows.begin(), found.rows.end(), pit.begin(), pit.end()));
+  EXPECT_LT(*std::min_element(found.distances.begin(), found.distances.end()), -6);
+}
+
 }  // namespace posefit

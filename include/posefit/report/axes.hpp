@@ -85,7 +85,8 @@ inline void draw_sweep(const std::string& name, const std::string& colour, const
     checks.rows.push_back({std::to_string(pair.first) + " and " + std::to_string(pair.second),
                            short_text(pair.distance), short_text(degrees(pair.angle), 4)});
   }
-  page.tables = {detail::pose_table("T_camera_robot", frame.T_camera_robot), table, checks};
+  page.tables = {detail::pose_table("T_camera_robot", frame.T_camera_robot),
+                 detail::error_bar_table(frame.covariance, "of its origin"), table, checks};
   // An image's y runs down, and the side view looks along the tilt axis, where the tilt shows.
   page.up = std::copysign(1.0, -axes[0].direction.y()) * axes[0].direction;
   page.view_from = frame.T_camera_robot.linear().col(0) + 0.5 * page.up;

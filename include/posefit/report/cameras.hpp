@@ -10,8 +10,9 @@ namespace detail {
 
 /// `fitted(row)` is where the pose puts a match in this image, if anywhere.
 template <class Fitted>
-std::string image_report(const std::string& title, const Estimate& result, const PageTable& pose,
-                         const Camera& camera, const Points2d& pixels, const Fitted& fitted,
+std::string image_report(const std::string& title, const Estimate& result,
+                         std::vector<PageTable> tables, const Camera& camera,
+                         const Points2d& pixels, const Fitted& fitted,
                          const ReportOptions& options) {
   constexpr std::size_t kMostShown = 3000;
   const auto flat = [](const Eigen::Vector2d& pixel) {
@@ -19,7 +20,7 @@ std::string image_report(const std::string& title, const Estimate& result, const
   };
   const double width = 2 * camera.matrix()(0, 2), height = 2 * camera.matrix()(1, 2);
   const Points corners{{0, 0, 0}, {width, 0, 0}, {width, height, 0}, {0, height, 0}};
-  Layer border{Layer::Kind::lines, "An image about the camera's centre", "#64748b", {}};
+  Layer border{Layer::Kind::lines, "The image's likely border", "#64748b", {}};
   for (std::size_t i = 0; i < 8; ++i) border.points.push_back(corners[(i + 1) / 2 % 4]);
   Layer extent{Layer::Kind::marks, "", "#000000", pixels.size() < 2 ? corners : Points()};
   for (const Eigen::Vector2d& pixel : pixels) extent.points.push_back(flat(pixel));
@@ -40,9 +41,9 @@ std::string image_report(const std::string& title, const Estimate& result, const
   Report page{title, result, {extent, border, misses, kept, wrong}};
   page.view_from = -Eigen::Vector3d::UnitZ();
   page.up = -Eigen::Vector3d::UnitY();
-  page.tables = {pose, error_bar_table(result.covariance),
-                 io::largest_residuals({"Match", "Pixels"}, options.rows, {result.residuals},
-                                       result.outliers)};
+  page.tables = std::move(tables);
+  page.tables.push_back(io::largest_residuals({"Match", "Pixels"}, options.rows, {result.residuals},
+                                              result.outliers));
   return page.html(options);
 }
 
@@ -56,8 +57,9 @@ std::string image_report(const std::string& title, const Estimate& result, const
     return camera.project(result.T_camera_world * world[row]);
   };
   return detail::image_report("A camera's pose", result,
-                              detail::pose_table("T_camera_world", result.T_camera_world), camera,
-                              pixels, fitted, options);
+                              {detail::pose_table("T_camera_world", result.T_camera_world),
+                               detail::error_bar_table(result.covariance, "amid the points")},
+                              camera, pixels, fitted, options);
 }
 
 /// It shows the first image. A residual leads to the nearest point of the match's epipolar line.
@@ -77,8 +79,9 @@ std::string image_report(const std::string& title, const Estimate& result, const
     return first_camera.project(*own - own->dot(normal) * normal);
   };
   return detail::image_report("The pose between two views", result,
-                              detail::pose_table("T_first_second", pose), first_camera, first,
-                              fitted, options);
+                              {detail::pose_table("T_first_second", pose),
+                               detail::error_bar_table(result.covariance, "in baselines")},
+                              first_camera, first, fitted, options);
 }
 
 }  // namespace posefit

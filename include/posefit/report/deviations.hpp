@@ -14,13 +14,15 @@ namespace posefit {
   detail::Report page{"A part in a scene", copies[0]};
   detail::DeviationMap map(target, copies.size());
   detail::PageTable table{"Copies", {"Copy", "Status", "Probability", "In view", "RMS"}};
+  if (options.tolerance) table.header.push_back("Within ±" + short_text(*options.tolerance));
+  std::vector<detail::PageTable> poses;
   detail::Layer numbers{detail::Layer::Kind::marks, "Numbers", "#1d2430", {}};
   std::vector<bool> is_taken(scene.size());
   for (const Finding& copy : copies) {
     if (copy.rows.empty() || copy.reason == Reason::not_found) continue;
     const Deviations found = deviations(target, scene, copy);
     map.draw(found, copy.T_target_source.inverse(), page);
-    for (const std::size_t row : copy.rows) is_taken[row] = true;
+    for (const std::size_t row : found.rows) is_taken[row] = true;
     const Points& unseen = page.layers.back().points;
     page.framed.insert(page.framed.end(), unseen.begin(), unseen.end());
     page.framed.push_back(scene[copy.rows[0]]);
@@ -30,6 +32,11 @@ namespace posefit {
     table.rows.push_back({numbers.labels.back(), to_string(copy.status),
                           short_text(100 * copy.probability) + "%",
                           short_text(100 * copy.visible, 2) + "%", short_text(copy.rms, 2)});
+    if (options.tolerance)
+      table.rows.back().push_back(short_text(100 * found.share_within(*options.tolerance)) + "%");
+    poses.push_back(detail::pose_table("T_target_source of copy " + numbers.labels.back(),
+                                       copy.T_target_source));
+    poses.push_back(detail::error_bar_table(copy.covariance, "amid the model"));
   }
   const Eigen::AlignedBox3d box = bounding_box(page.framed);
   Points rest;
@@ -47,9 +54,7 @@ namespace posefit {
   page.up = -Eigen::Vector3d::UnitY();  // A camera's.
   page.tables = {table};
   map.add_tables(options.tolerance, page);
-  if (!table.rows.empty())
-    page.tables.push_back(
-        detail::pose_table("T_target_source of copy 0", copies[0].T_target_source));
+  page.tables.insert(page.tables.end(), poses.begin(), poses.end());
   return page.html(options);
 }
 
@@ -71,12 +76,15 @@ namespace posefit {
   }
   map.add_tables(options.tolerance, page);
   page.tables.push_back(detail::pose_table("T_target_source", result.T_target_source));
+  page.tables.push_back(detail::error_bar_table(result.covariance, "amid the overlap"));
   return page.html(options);
 }
 
-/// A CSV with the columns copy, row, x, y, z and deviation.
-inline void write_deviations(const std::string& path, const std::vector<Deviations>& copies) {
-  std::string text = "copy,row,x,y,z,deviation\n";
+/// A CSV with the columns copy, row, x, y, z and deviation. A `space` is written as a marker.
+inline void write_deviations(const std::string& path, const std::vector<Deviations>& copies,
+                             std::optional<Space> space = {}) {
+  std::string text = space ? std::string("# SPACE=") + to_string(*space) + "\n" : "";
+  text += "copy,row,x,y,z,deviation\n";
   for (std::size_t copy = 0; copy < copies.size(); ++copy) {
     const auto& [rows, points, distances] = copies[copy];
     for (std::size_t i = 0; i < rows.size(); ++i) {

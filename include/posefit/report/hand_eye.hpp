@@ -49,7 +49,7 @@ inline std::array<Layer, 3> station_frames(const HandEyeCalibration& result,
 /// The camera's offset along a direction shows only in turns about axes across it.
 inline PageTable hand_eye_advice(const HandEyeCalibration& result) {
   const Spectrum<3> shifts(result.covariance.matrix.bottomRightCorner<3, 3>());
-  PageTable table = error_bar_table(result.covariance);
+  PageTable table = error_bar_table(result.covariance, "on the hand");
   table.rows.push_back(
       {"The position along " + vector_text(shifts.vectors.col(2).eval(), 0.01) +
            " of the hand, where it is least sure. Turn the hand further about axes across that",

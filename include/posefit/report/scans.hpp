@@ -62,7 +62,8 @@ inline void frame_view(const Points& points, Report& page) {
   fit.rows = {{"Overlap", detail::overlap_text(result)},
               {"RMS", short_text(result.rms)},
               {"Voxel", short_text(result.voxel)}};
-  page.tables = {fit, detail::pose_table("T_target_source", result.T_target_source)};
+  page.tables = {fit, detail::pose_table("T_target_source", result.T_target_source),
+                 detail::error_bar_table(result.covariance, "amid the overlap")};
   return page.html(options);
 }
 

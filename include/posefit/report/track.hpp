@@ -51,7 +51,9 @@ namespace posefit {
     run.rows.push_back(
         {stretch.frames, to_string(stretch.phase), stretch.ok() ? "" : stretch.message});
   }
-  page.tables = {run, detail::pose_table("The last T_camera_object", track.back().T_camera_object)};
+  page.tables = {
+      run, detail::pose_table("The last T_camera_object", track.back().T_camera_object),
+      detail::error_bar_table(track.back().covariance, "of its origin, in the map's unit")};
   return page.html(options);
 }
 

@@ -51,7 +51,8 @@ struct AlignCommand : ScanArguments {
     }
     print_result(object, text + space_summary(), seconds);
     if (result.status != Status::too_few) save_registration(result, source);
-    if (surface && !deviations_path.empty()) write_deviations(deviations_path, {found});
+    if (surface && !deviations_path.empty())
+      write_deviations(deviations_path, {found}, spaces().space());
     if (!report.empty()) {
       const ReportOptions page =
           inspection.report_options(file_name(source_path) + " on " + file_name(target_path));

@@ -14,6 +14,9 @@ struct FindCommand : ScanFiles {
   static std::string summary(const Finding& copy) {
     if (copy.reason == Reason::not_found || std::isinf(copy.rms)) return verdict_summary(copy);
     return verdict_summary(copy) + pose_summary({"T_target_source", copy.T_target_source}) +
+           summary_line("Origin",
+                        vector_text(copy.T_target_source.inverse().translation(), copy.rms) +
+                            " in the scene") +
            uncertainty_summary(copy.covariance, " amid the model",
                                copy.ok() ? "" : ", if this is the right pose") +
            summary_line("Residual", short_text(copy.rms) + " RMS across the surface, of " +
@@ -58,13 +61,13 @@ struct FindCommand : ScanFiles {
         all[k] = deviations(surface, scene.points(), copies[k]);
         text += inspection.add_share(all[k], object);
       }
-      print(json ? object.set("seconds", seconds).text() + "\n" : text);
+      print(json ? object.set("seconds", seconds).text() + "\n" : (k > 0 ? "\n" : "") + text);
     }
     if (!json) print(space_summary() + time_summary(seconds));
     const Finding& best = copies[0];
     if (best.reason != Reason::not_found && best.status != Status::too_few)
       save(best, best.T_target_source, "T_target_source", best.covariance);
-    if (!deviations_path.empty()) write_deviations(deviations_path, all);
+    if (!deviations_path.empty()) write_deviations(deviations_path, all, spaces().space());
     if (!report.empty())
       write_file(report, html_report(copies, surface, scene.points(),
                                      inspection.report_options(file_name(model_path) + " in " +

@@ -62,16 +62,20 @@ inline void add_probes(const Registration& result, PointsView touched, const Rec
   }
   report.layers.insert(report.layers.end(), probes.begin(), probes.end());
   report.layers.push_back(strays);
-  report.tables.push_back(
-      {"Errors of the points",
-       {},
-       {{"Noise per axis", short_text(result.noise, 2)},
-        {"Of that, shared by neighbours", short_text(result.lasting_noise, 2)},
-        {"Stand-off", short_text(result.standoff, 2)},
-        {"Blue probes lie further in, pink ones further out, by over", short_text(0.5 * step, 2)},
-        {"Dark ones by over", short_text(1.5 * step, 2)}}});
+  report.tables.push_back({"Errors of the points",
+                           {},
+                           {{"Noise per axis", short_text(result.noise, 2)},
+                            {"Of that, shared by neighbours", short_text(result.lasting_noise, 2)},
+                            {"Stand-off", short_text(result.standoff, 2)}}});
+  if (!result.group_standoffs.empty()) report.tables.back().rows.pop_back();
   for (const auto& [group, standoff] : result.group_standoffs)
     report.tables.back().rows.push_back({"Stand-off of " + group, short_text(standoff, 2)});
+  report.tables.push_back(
+      {"Colours of the probes",
+       {"Colour", "Off the fit by"},
+       {{"White", "under " + short_text(0.5 * step, 2)},
+        {"Light blue inside, pink outside", "up to " + short_text(1.5 * step, 2)},
+        {"Dark blue inside, dark red outside", "more"}}});
   report.tables.push_back(table);
 }
 
@@ -162,7 +166,7 @@ inline Eigen::Vector3d touched_side(const Model& model, const Registration& resu
   return is_one_sided ? Eigen::Vector3d(std::copysign(1.0, winding) * sum.normalized()) : otherwise;
 }
 
-/// The ends of a ball around the touches, or none if that would show most of the model anyway.
+/// The ends of a ball around the touches and the next probe; none if that is most of the model.
 inline Points touched_region(const Model& model, const Guidance& guidance, PointsView touched) {
   constexpr double kMostShown = 0.5;  // Of the model's diagonal.
   constexpr double kLeastShown = 0.1;
@@ -173,8 +177,9 @@ inline Points touched_region(const Model& model, const Guidance& guidance, Point
       box.extend(result.to_target(touched[i]));
   }
   const double whole = bounding_box(model.samples().points).diagonal().norm();
-  if (box.isEmpty() || box.diagonal().norm() > kMostShown * whole) return {};
+  if (box.isEmpty()) return {};
   box.extend(guidance.next_probe.point);
+  if (box.diagonal().norm() > kMostShown * whole) return {};
   const Eigen::Vector3d half =
       std::max(box.diagonal().norm(), kLeastShown * whole) / 2 * Eigen::Vector3d::UnitX();
   return {box.center() - half, box.center() + half};

@@ -123,14 +123,15 @@ inline double residual_zoom(double rms, double radius) {
   return decade * (ratio >= 5 * decade ? 5 : (ratio >= 2 * decade ? 2 : 1));
 }
 
-inline PageTable error_bar_table(const PoseCovariance& covariance) {
+/// `place` says where the covariance's pivot is.
+inline PageTable error_bar_table(const PoseCovariance& covariance, const std::string& place) {
   const auto rms = [&](int first) {
     return std::sqrt(covariance.matrix.block<3, 3>(first, first).trace());
   };
   return {"Uncertainty",
           {"Of", "RMS"},
           {{"The rotation, in degrees", short_text(degrees(rms(0)), 2)},
-           {"The position", short_text(rms(3), 2)}}};
+           {"The position " + place, short_text(rms(3), 2)}}};
 }
 
 inline PageTable pose_table(const std::string& name, const Pose& pose) {
