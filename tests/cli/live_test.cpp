@@ -114,6 +114,27 @@ TEST(ProbeCommand, KeepsItsPointsThroughALostServerAndALateViewer) {
     EXPECT_LT((saved.at(i) - places[i]).norm() + (saved.at(i) - shown[i]).norm(), 0.15);
 }
 
+TEST(ProbeCommand, GivesAPointersTouchesTheGroupThatWasTyped) {
+  const sim::Scratch scratch;
+  sim::LoopbackServer tracker;
+  sim::RunningProgram program("probe data/block.stl --json --tracker " + tracker.address() +
+                              " --save-touches " + scratch.path("t.csv"));
+  tracker.accept_client();
+  Random random;
+  sim::Hand hand(30, random);
+  program.type("0,0,0\nundo\n");  // After a first row, a bad line is no title.
+  for (int answer = 0; answer < 2; ++answer) program.out.take_through("\n");
+  for (const std::string line : {"group bare  bone", "", "Group cartilage", "group"}) {
+    program.type(line + "\n1,2\n");  // The warning on the second shows that it has read the first.
+    program.error.take_through("is left out");
+    hand.touch(random.in_cube(100));
+    tracker.send(sim::wire::transforms("StylusTipToTracker", std::exchange(hand.poses, {})));
+    program.out.take_through("\n");
+  }
+  EXPECT_EQ(read_points(scratch.path("t.csv")).quality.groups,
+            (std::vector<std::string>{"bare bone", "bare bone", "cartilage", ""}));
+}
+
 TEST(ProbeCommand, IsNotStalledByAViewerThatNeverReads) {
   const sim::LoopbackServer viewer;
   std::string input = sim::file_content(sim::bundled("bunny_probes.csv"));

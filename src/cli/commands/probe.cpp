@@ -65,7 +65,8 @@ Command probe_command() {
        {"--resume", "", "Starts from the points that --save-touches holds", &self->resumes}});
   return {"probe",
           "Takes points from standard input, a line each, or from a tracked pointer, and answers "
-          "after each; \"undo\" takes one back, and \"check\" makes the next a test of the pose",
+          "after each; \"undo\" takes one back, \"check\" makes the next a test of the pose, and "
+          "\"group NAME\" names a pointer's next touches",
           "posefit probe data/bunny.ply --tolerance 2 < data/bunny_probes.csv",
           self->arguments(std::move(own)), [self] { return self->run(); }};
 }

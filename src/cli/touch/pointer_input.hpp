@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <sstream>
 
 #include "cli/live/replay.hpp"
 #include "cli/live/tracker_arguments.hpp"
@@ -101,6 +102,7 @@ class PointerInput {
           ring_bell();
           Touch whole{scale_ * *touch, {}, detector_.direction()};
           whole.tool_rotation = detector_.tool_rotation();
+          if (!group_.empty()) whole.group = group_;
           probing_.add(whole);
           const bool is_done = !pointer_.stays && probing_.answer().enough.value_or(false);
           return !is_live || !(is_done || has_output_failed());
@@ -180,13 +182,24 @@ class PointerInput {
     constexpr std::size_t kLongestLine = 1000;
     for (const char c : read_waiting_input()) {
       if (c == '\n' || c == '\r') {
-        take_line(std::exchange(typed_, ""));
+        const std::string line = std::exchange(typed_, "");
+        if (!takes_group(line)) take_line(line);
       } else if (c == '\b') {
         if (!typed_.empty()) typed_.pop_back();
       } else if (typed_.size() < kLongestLine) {
         typed_ += c;
       }
     }
+  }
+
+  /// "group bone" names the group of the touches that follow, and "group" alone ends that.
+  bool takes_group(const std::string& line) {
+    std::istringstream words(line);
+    std::string word;
+    if (!(words >> word) || lower_case(word) != "group") return false;
+    group_.clear();
+    while (words >> word) group_ += (group_.empty() ? "" : " ") + word;
+    return true;
   }
 
   std::string pointer_text() const {
@@ -202,8 +215,8 @@ class PointerInput {
 
   std::string status() const {
     const Guidance& answer = probing_.answer();
-    return "Pointer: " + pointer_text() + " | " + counted(probing_.count(), "point") + " | " +
-           to_string(answer.result.status) +
+    return "Pointer: " + pointer_text() + (group_.empty() ? "" : " | on " + group_) + " | " +
+           counted(probing_.count(), "point") + " | " + to_string(answer.result.status) +
            (answer.has_pose() ? ", within " + short_text(answer.surface_error.radius_95, 2) : "");
   }
 
@@ -213,6 +226,7 @@ class PointerInput {
   std::unique_ptr<PoseStream> stream_;
   TouchDetector detector_;
   std::string typed_;
+  std::string group_;
   std::map<std::string, std::size_t> poses_by_trouble_;
   Stopwatch since_first_seen_;
 };
