@@ -64,7 +64,7 @@ struct ScanFiles : CameraArguments {
     if (!camera_path.empty() && !depth_scale && !camera_file().depth_scale)
       print_warning(
           "depths are taken as 5000 to the unit, as in the TUM data sets; for millimetres to "
-          "metres, pass --depth-scale 1000");
+          "metres, pass --depth-scale 1000, and for millimetres in both, 1");
   }
 
   std::optional<Region> crop_region() const {
@@ -87,6 +87,7 @@ struct ScanFiles : CameraArguments {
     options.allow_planar = true;
     static_cast<GeometryFile&>(scan) =
         target_unit ? load_source(path, *target_unit, options) : load(path, options);
+    warn_of_unused_columns(path, scan);
     if (!scan.mesh.triangles.empty())
       scan.samples = blaming(path, [&] { return scan_points(scan.mesh, seed); });
     return scan;

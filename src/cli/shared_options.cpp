@@ -183,8 +183,11 @@ void SharedOptions::save(const Verdict& verdict, const Pose& pose, const std::st
   if (extension_of(output) == ".tfm") {
     warn_of_slicer_default();
     write_pose(output, pose * tfm_source_from_source(), name, space);
-  } else if (covariance && verdict.ok()) {
-    // The file has no status, so it must not pass for a prior unless that was ok.
+  } else if (extension_of(output) == ".json" && !verdict.ok()) {
+    // Its status keeps it from passing for a prior, or for an exact link of a chain.
+    Json object = Json::object().set(name, pose);
+    write_file(output, object.set("status", to_string(verdict.status)).text() + "\n");
+  } else if (covariance) {
     write_uncertain_pose(output, {pose, *covariance}, name, space);
   } else {
     write_pose(output, pose, name, space);
@@ -277,13 +280,27 @@ GeometryFile SharedOptions::load_source(const std::string& path, const std::stri
 
 PointPairs SharedOptions::load_pairs(const std::string& target_path, const std::string& source_path,
                                      const ReadOptions& target_options,
-                                     const ReadOptions& source_options, bool is_scale_free) const {
+                                     const ReadOptions& source_options, bool is_scale_free,
+                                     bool are_landmarks) const {
   const GeometryFile target = load(target_path, target_options);
   const GeometryFile source =
       load_source(source_path, is_scale_free ? "" : target.unit, source_options);
+  warn_of_unused_columns(target_path, target, are_landmarks);
+  warn_of_unused_columns(source_path, source, are_landmarks);
   PointPairs pairs = blaming(source_path, [&] { return pair_points(target, source, target_path); });
   if (!pairs.warning.empty()) print_warning(pairs.warning);
   return pairs;
+}
+
+void warn_of_unused_columns(const std::string& path, const GeometryFile& file, bool uses_noise) {
+  std::string names;
+  for (const auto& [name, count] : {std::pair("dx,dy,dz", file.directions.size()),
+                                    {"noise", uses_noise ? 0 : file.quality.noise.size()},
+                                    {"standoff", file.quality.standoffs.size()},
+                                    {"group", file.quality.groups.size()}}) {
+    if (count > 0) names.append(names.empty() ? "" : ",").append(name);
+  }
+  if (!names.empty()) print_warning(path + ": this solver does not use " + names);
 }
 
 void SharedOptions::print_result(Json object, const std::string& summary, double seconds) const {

@@ -51,10 +51,11 @@ struct SharedOptions {
   /// Reads a source, scaled by --source-scale. It must not state another unit than the target's.
   GeometryFile load_source(const std::string& path, const std::string& target_unit,
                            const std::optional<ReadOptions>& options = {}) const;
-  /// Reads two files and pairs their points. With a free scale, their units may differ.
+  /// Reads two files and pairs their points. With a free scale, their units may differ. Landmarks
+  /// use a column of noise.
   PointPairs load_pairs(const std::string& target_path, const std::string& source_path,
                         const ReadOptions& target_options, const ReadOptions& source_options,
-                        bool is_scale_free) const;
+                        bool is_scale_free, bool are_landmarks = false) const;
 
   /// Adds the result's space to its object, and gives its line of a summary, if there is one.
   Json with_space(Json object) const;
@@ -110,5 +111,9 @@ std::vector<double> comma_separated_numbers(const std::string& text);
 
 /// Passes on a reader's warnings, and tells of the rows that it left out.
 void warn_of_reading(const std::string& path, const Records& records);
+
+/// For a solver that takes nothing of a point but its place, its normal and perhaps its noise.
+void warn_of_unused_columns(const std::string& path, const GeometryFile& file,
+                            bool uses_noise = false);
 
 }  // namespace posefit::cli

@@ -71,4 +71,9 @@ TEST(Directions, ComeFromATrackedPointerAndAreSaved) {
     EXPECT_NEAR(direction.norm(), 1, 1e-9);
 }
 
+TEST(Messages, CountPathsAndTouches) {
+  EXPECT_EQ(counted(2, "path") + ", " + counted(2, "touch") + ", " + counted(1, "mesh"),
+            "2 paths, 2 touches, 1 mesh");
+}
+
 }  // namespace posefit

@@ -105,4 +105,36 @@ TEST(KnownCommand, AMoveIsNamedWithItsRow) {
   EXPECT_NEAR(result["move"]["row"], 40, 2);
 }
 
+TEST(KnownCommand, ASolverNamesTheColumnsThatItDoesNotUse) {
+  const std::string hip = " data/knee_hip_model.csv data/knee_hip_measured.csv";
+  for (const auto& [words, columns] :
+       {std::pair("fit" + hip, "noise"),
+        {"align data/casting.ply data/casting_touches.csv", "dx,dy,dz"},
+        {"locate data/femur.ply data/knee_touches.csv --method plane", "group"}}) {
+    const std::string error = sim::run_program(words).error;
+    EXPECT_TRUE(sim::contains(error, std::string("does not use ") + columns)) << words << error;
+  }
+  EXPECT_EQ(sim::run_program("locate data/femur.ply data/knee_touches.csv --landmarks" + hip).error,
+            "");
+}
+
+TEST(KnownCommand, APoseThatIsNotOkIsNoLinkOfAChainButMayBeAGuess) {
+  const sim::Scratch scratch;
+  const std::string path = scratch.path("doubtful.json");
+  const std::string job = "locate data/block.stl data/block_probe_log.txt --tip-radius 1.5 ";
+  ASSERT_EQ(sim::run_program(job + "--output " + path).status, 1);
+  sim::expect_refusal("chain " + path + " --invert 1", "not ok");
+  EXPECT_EQ(sim::run_program(job + "--range 20,20 --init " + path).status, 0);
+}
+
+TEST(KnownCommand, AFailedCheckNamesAGroupThatTheFitLacks) {
+  const sim::Scratch scratch;
+  const std::vector<std::string> lines = sim::bundled_lines("knee_touches.csv");
+  const std::string check = scratch.write(
+      "check.csv", lines[0] + lines[1].substr(0, lines[1].rfind(',')) + ",cartilege\n");
+  const sim::Run run =
+      sim::run_program(std::string("locate ") + kKnee + "data/knee_touches.csv --check " + check);
+  EXPECT_TRUE(sim::contains(run.out, "of its group, \"cartilege\"")) << run.out;
+}
+
 }  // namespace posefit

@@ -93,8 +93,9 @@ struct [[nodiscard]] Registration : Estimate {
 namespace detail {
 
 inline Verdict moved_verdict(const ObjectMove& move) {
-  const std::string amount = "by about " + short_text(move.distance, 2) + " and " +
-                             short_text(degrees(move.angle), 2) + " degrees";
+  const std::string amount = "by about " + short_text(move.distance, 2) +
+                             " at the points, turning " + short_text(degrees(move.angle), 2) +
+                             " degrees";
   return {Status::poor_fit,
           move.row ? "The object seems to have moved before row " + std::to_string(*move.row) +
                          " (from 0), " + amount + ". Check its reference, and go on from that row."

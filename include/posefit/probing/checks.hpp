@@ -60,6 +60,14 @@ class PoseChecker {
             true};
   }
 
+  /// Null if the fit has no such group.
+  const GroupStandoff* group_of(const PointQuality& quality, std::size_t row) const {
+    for (const GroupStandoff& one : result_.group_standoffs) {
+      if (!quality.groups.empty() && one.group == quality.groups[row]) return &one;
+    }
+    return nullptr;
+  }
+
  private:
   double own_variance(const PointQuality& quality, std::size_t row,
                       const Eigen::Vector3d& normal) const {
@@ -74,10 +82,8 @@ class PoseChecker {
   }
 
   double learned_standoff(const PointQuality& quality, std::size_t row) const {
-    for (const GroupStandoff& one : result_.group_standoffs) {
-      if (!quality.groups.empty() && one.group == quality.groups[row]) return one.standoff;
-    }
-    return result_.standoff;
+    const GroupStandoff* group = group_of(quality, row);
+    return group != nullptr ? group->standoff : result_.standoff;
   }
 
   const Model& model_;
@@ -106,12 +112,17 @@ inline Registration checked(const Model& model, Registration result, const Cloud
   const auto failed = std::find_if(result.checks.begin(), result.checks.end(),
                                    [](const Check& check) { return !check.ok(); });
   if (failed == result.checks.end() || !result.ok()) return result;
+  const auto row = static_cast<std::size_t>(failed - result.checks.begin());
+  const bool is_of_new_group = row < quality.groups.size() && !quality.groups[row].empty() &&
+                               checker.group_of(quality, row) == nullptr;
   static_cast<Verdict&>(result) = {
       Status::poor_fit,
-      "Check " + std::to_string(failed - result.checks.begin()) + " (from 0) is " +
+      "Check " + std::to_string(row) + " (from 0) is " +
           detail::short_text(std::abs(failed->residual), 2) + " off, where up to " +
-          detail::short_text(failed->limit, 2) +
-          " is expected. Touch it again; if it stays off, the object or its reference has moved.",
+          detail::short_text(failed->limit, 2) + " is expected. " +
+          (is_of_new_group
+               ? "No touch of the fit is of its group, \"" + quality.groups[row] + "\"."
+               : "Touch it again; if it stays off, the object or its reference has moved."),
       Reason::failed_check};
   return result;
 }

@@ -53,7 +53,8 @@ struct ChainCommand : SharedOptions {
       object.set("sophus", whole.to_sophus()).set("ceres", whole.to_ceres());
       print(object.set("targets", to_json(errors, places)).text() + "\n");
     } else {
-      print(pose_summary({"T_target_source", whole.pose}) +
+      print("The product, whose source is the last frame of the chain:\n" +
+            pose_summary({"T_target_source", whole.pose}) +
             uncertainty_summary(whole.covariance.about(whole.pose.translation()),
                                 " at the source's origin") +
             targets_summary(errors, places));

@@ -100,10 +100,7 @@ struct LocateCommand : TouchArguments {
       }
       if (!job.source.mesh.triangles.empty() && session.model.surface().triangles() == nullptr)
         print_warning(job.path + " is a mesh and the model is not; the model comes first");
-      if (const PointQuality& quality = job.source.quality;
-          local.method != "global" &&
-          quality.noise.size() + quality.standoffs.size() + quality.groups.size() > 0)
-        print_warning(job.path + ": a local method does not use noise, standoff and group");
+      if (local.method != "global") warn_of_unused_columns(job.path, job.source);
       points += job.source.mesh.vertices.size();
     }
     return jobs;

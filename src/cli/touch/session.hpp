@@ -80,7 +80,7 @@ struct TouchArguments : SharedOptions {
                            const std::string& unit) const {
     const auto& [target_path, source_path] = paths;
     if (target_path.empty()) return {};
-    const PointPairs pairs = load_pairs(target_path, source_path, {}, {}, false);
+    const PointPairs pairs = load_pairs(target_path, source_path, {}, {}, false, true);
     require_unit(target_path, pairs.unit, unit);
     Landmarks landmarks = pairs.landmarks();
     if (landmarks.target.empty()) throw FileError(source_path, 0, "it has no landmark to pair");
@@ -181,12 +181,23 @@ struct TouchSession {
            });
   }
 
+  /// "2, 1 in angle, 0.5 in depth", as the flags have them.
+  std::string tolerances() const {
+    std::string text;
+    for (const auto& [limit, kind] : {std::pair(options.tolerance, ""),
+                                      {options.angle_tolerance, " in angle"},
+                                      {options.depth_tolerance, " in depth"}}) {
+      if (limit) text += (text.empty() ? "" : ", ") + short_text(*limit) + kind;
+    }
+    return text;
+  }
+
   /// The lines on the checks, the tolerance and the next probe.
   std::string advice(const Guidance& guidance) const {
     std::string text = checks_summary(guidance.result.checks);
     if (guidance.enough) {
-      text += summary_line("Tolerance", guidance.tolerances_text() +
-                                            (*guidance.enough ? ": enough" : ": keep probing"));
+      text += summary_line("Tolerance",
+                           tolerances() + (*guidance.enough ? ": enough" : ": keep probing"));
       if (*guidance.enough) return text;
     }
     const auto place = [&](const Eigen::Vector3d& point, const Eigen::Vector3d& direction) {

@@ -151,7 +151,7 @@ inline std::vector<Finding> all_copies(const SearchModel& model, PointsView poin
   std::vector<Copy> copies = Finder(task).run();
   static_cast<Verdict&>(found[0]) = {
       Status::poor_fit,
-      "It is not there: nothing in the scene is of its size, and seen closely enough. Check the "
+      "No copy was found: nothing in the scene is of its size, and seen closely enough. Check the "
       "unit, the viewpoint and any crop.",
       Reason::not_found};
   found[0].viewpoint = scene.viewpoint;

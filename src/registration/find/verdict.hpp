@@ -110,10 +110,11 @@ class Judge {
     if (copy_.best.score < kSureLogOdds || !std::isfinite(found.rms)) {
       const double percent = 100 / (1 + std::exp(-copy_.best.score));
       if (copy_.best.score < 0)
-        return {Status::poor_fit,
-                "It is not there: no place of the scene looks like the model. Check the unit, the "
-                "viewpoint and any crop.",
-                Reason::not_found};
+        return {
+            Status::poor_fit,
+            "No copy was found: no place of the scene looks like the model. Check the unit, the "
+            "viewpoint and any crop.",
+            Reason::not_found};
       return {Status::poor_fit,
               "This may be a copy, with " + seen + ", but its probability is only " +
                   short_text(std::floor(percent), 2) + "%. Look from closer, or from another side.",

@@ -27,7 +27,9 @@ inline std::string short_text(double value, int digits = 3) {
 
 /// "1 point", "2 points".
 inline std::string counted(std::size_t count, const std::string& noun) {
-  return std::to_string(count) + " " + noun + (count == 1 ? "" : noun.back() == 'h' ? "es" : "s");
+  const std::string ending = noun.size() > 1 ? noun.substr(noun.size() - 2) : "";
+  const char* plural = ending == "ch" || ending == "sh" ? "es" : "s";
+  return std::to_string(count) + " " + noun + (count == 1 ? "" : plural);
 }
 
 /// "(x, y, z)", each rounded to the power of ten at or below `resolution`.

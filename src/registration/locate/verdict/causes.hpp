@@ -103,7 +103,11 @@ inline Verdict with_cause(const Verdict& misfit, const Facts& facts) {
   if (unit.is_mix_up()) return {misfit.status, misfit.message + unit.advice(), Reason::wrong_unit};
   if (Failure failure = test_knowledge_by_search(facts)) return *failure;
   if (facts.count() < 6) {
-    const char* doubt = facts.problem.is_constrained() ? " Or the lock or the prior is wrong." : "";
+    const LocateOptions& options = facts.problem.options;
+    std::string doubt = options.prior ? " Or the prior is wrong." : "";
+    if (!options.lock.empty())
+      doubt += " Or the lock is wrong: it holds those motions as " + option_name("init") +
+               " has them, or else at zero.";
     return {misfit.status, misfit.message + doubt, misfit.reason};
   }
   if (does_mirror_image_fit(facts.problem))
