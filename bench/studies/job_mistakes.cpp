@@ -297,8 +297,8 @@ class MistakeTables {
 
   void print_normals() const {
     print_header("Points with normals on the bunny",
-                 {"Points", "Normals are off by up to", "Right", "`ok`", "Coverage",
-                  "Stated over true error"});
+                 {"Points", "Normals are off by up to", "Right", "`ok`", "Coverage", "Stated error",
+                  "True error"});
     const Model bunny(sim::protocol_mesh("bunny"));
     const SurfaceSampler sampler(bunny.surface().triangles()->mesh());
     for (const auto& [count, sigma, angle] : {std::tuple(6U, 0.2, 30.0),
@@ -322,7 +322,7 @@ class MistakeTables {
       });
       print_row({std::to_string(count) + ", σ = " + fixed(sigma, 1), fixed(angle, 0) + "°",
                  percent(right.mean()), percent(oks.mean()), percent(held.mean()),
-                 fixed(stated.mean()) + " / " + fixed(errors.mean())});
+                 fixed(stated.mean()), fixed(errors.mean())});
     }
   }
 

@@ -16,9 +16,15 @@ Eigen::Vector3d plain_tip(const std::vector<Pose>& poses) {
   return detail::pivot::Estimator::solution_of(estimator.equations(rows)).head<3>();
 }
 
-/// The shares of `ok` results whose regions hold the truth; the tip's stated RMS error over its
-/// real one; and its real one over that of ordinary least squares.
-std::string cell(const Arguments& arguments, const Pivoting& setting, bool is_shuffled = false) {
+void print_pivot_header(const std::string& title, std::vector<std::string> cells) {
+  cells.insert(cells.end(), {"Correlation", "`ok`", "Coverage", "At the tip", "Width",
+                             "Error over that of least squares"});
+  print_header(title, cells);
+}
+
+/// `cells` name the setting.
+void print_setting(const Arguments& arguments, std::vector<std::string> cells,
+                   const Pivoting& setting, double lag, bool is_shuffled = false) {
   const auto [whole, tip, stated, real, plain] = run_trials(arguments, [&](Random& random) {
     sim::PivotLog log = sim::draw_pivoting(setting, random);
     if (is_shuffled) detail::shuffle(log.poses, log.poses.size(), random);
@@ -29,40 +35,36 @@ std::string cell(const Arguments& arguments, const Pivoting& setting, bool is_sh
                       (result.tip - log.tip).squaredNorm(),
                       (plain_tip(log.poses) - log.tip).squaredNorm()};
   });
-  const std::size_t refused = arguments.trials - whole.values.size();
-  return fixed(100 * whole.share_within(kChiSquared6), 0) + ", " +
-         fixed(100 * tip.share_within(kChiSquared3), 0) + "; " +
-         fixed(std::sqrt(stated.mean() / real.mean()), 1) + "; " +
-         fixed(std::sqrt(real.mean() / plain.mean())) +
-         (refused > 0 ? " (" + std::to_string(refused) + " not ok)" : "");
+  cells.insert(
+      cells.end(),
+      {detail::short_text(lag),
+       percent(static_cast<double>(whole.values.size()) / static_cast<double>(arguments.trials)),
+       percent(whole.share_within(kChiSquared6)), percent(tip.share_within(kChiSquared3)),
+       fixed(std::sqrt(stated.mean() / real.mean()), 1),
+       fixed(std::sqrt(real.mean() / plain.mean()))});
+  print_row(cells);
 }
 
 void print_correlated(const Arguments& arguments) {
-  print_header("Held in 6-D, held at the tip (%); width; error over that of plain least squares",
-               {"Swing", "Poses", "Lag-1 correlation 0", "0.9", "0.98"});
+  print_pivot_header("Errors that last", {"Swing", "Poses"});
   for (const auto& [name, path] : {std::pair("Circles", Path::circles),
                                    {"A spiral", Path::spiral},
                                    {"Wandering", Path::wandering}}) {
     for (const int count : {100, 400, 2000}) {
-      std::vector<std::string> cells = {name, std::to_string(count)};
       for (const double lag : {0.0, 0.9, 0.98})
-        cells.push_back(cell(arguments, {path, count, lag}));
-      print_row(cells);
+        print_setting(arguments, {name, std::to_string(count)}, {path, count, lag}, lag);
     }
   }
 }
 
 void print_other_errors(const Arguments& arguments) {
-  print_header("The same for other errors, on a spiral of 400 poses",
-               {"Errors", "Lag-1 correlation 0", "0.9", "0.98"});
+  print_pivot_header("Other errors, on a spiral of 400 poses", {"Errors"});
   const auto row = [&](const char* name, void (*change)(Pivoting&), bool is_shuffled = false) {
-    std::vector<std::string> cells = {name};
     for (const double lag : {0.0, 0.9, 0.98}) {
       Pivoting setting{Path::spiral, 400, lag};
       change(setting);
-      cells.push_back(cell(arguments, setting, is_shuffled));
+      print_setting(arguments, {name}, setting, lag, is_shuffled);
     }
-    print_row(cells);
   };
   row("In position only", [](Pivoting& setting) { setting.turn = 0; });
   row("In rotation only, 0.2°", [](Pivoting& setting) {

@@ -50,10 +50,11 @@ std::string noise_name(double amplitude, bool is_given) {
 }
 
 void print_regions(const Arguments& arguments, const Objects& objects) {
-  print_title("20 points: of `ok` results, the 95% region holds the truth / share `ok`", objects);
+  print_header("20 points", {"Work", "Mesh", "`ok`", "Coverage"});
   for (const bool is_given : {true, false}) {
     for (const double amplitude : {0.5, 2.0}) {
-      print_by_object(noise_name(amplitude, is_given), objects, [&](const Object& object) {
+      for (const auto& owned : objects) {
+        const Object& object = *owned;
         const auto [held, oks] = run_trials(arguments, [&](Random& random) {
           const sim::Trial trial = object.draw({20, amplitude}, random);
           const Registration result =
@@ -62,19 +63,19 @@ void print_regions(const Arguments& arguments, const Objects& objects) {
               result.ok() ? as_figure(sim::covers(result, trial.T_target_source)) : NAN,
               as_figure(result.ok())};
         });
-        return percent(held.mean()) + " / " + percent(oks.mean());
-      });
+        print_row({noise_name(amplitude, is_given), object.name, percent(oks.mean()),
+                   percent(held.mean())});
+      }
     }
   }
 }
 
 void print_few_points(const Arguments& arguments, const Objects& objects) {
-  print_title(
-      "7 to 10 points: `ok` yet over 10 mm wrong / of `ambiguous` results, a listed pose is within "
-      "5 mm",
-      objects);
+  print_header("7 to 10 points", {"Work", "Mesh", "`ok`, over 10 mm off",
+                                  "Of `ambiguous` results, a listed pose is within 5 mm"});
   for (const bool is_given : {true, false}) {
-    print_by_object(noise_name(0.5, is_given), objects, [&](const Object& object) {
+    for (const auto& owned : objects) {
+      const Object& object = *owned;
       const auto [wrong, listed] = run_trials(arguments, [&](Random& random) {
         const sim::Trial trial = object.draw({7 + random.index(4)}, random);
         const Registration result =
@@ -86,8 +87,9 @@ void print_few_points(const Arguments& arguments, const Objects& objects) {
             as_figure(result.ok() && best > 10),
             result.status == Status::ambiguous ? as_figure(best < 5) : NAN};
       });
-      return percent(wrong.mean()) + " / " + percent(listed.mean());
-    });
+      print_row(
+          {noise_name(0.5, is_given), object.name, percent(wrong.mean()), percent(listed.mean())});
+    }
   }
 }
 

@@ -51,8 +51,8 @@ void print_solids(const Arguments& arguments) {
       solids.emplace_back(
           sim::scaled_to_100(read_mesh(sim::public_data("parts/") + name + ".stl")));
   }
-  print_header("Solids: one view of 5,000 points, σ = 0.05. The mesh / its points alone",
-               {"Work", "Within 0.1", "`ok`", "`ok`, but over 1 off"});
+  print_header("Solids: one view of 5,000 points, σ = 0.05",
+               {"Work", "Target", "Within 0.1", "`ok`", "`ok`, but over 1 off"});
   const auto print_case = [&](const std::string& name, double coated, bool is_start_right) {
     const auto figures = run_trials(arguments, [&](Random& random) {
       const SurfaceIndex& solid = solids[random.index(solids.size())];
@@ -73,10 +73,10 @@ void print_solids(const Arguments& arguments) {
       }
       return row;
     });
-    std::vector<std::string> cells{name};
-    for (std::size_t k = 0; k < 3; ++k)
-      cells.push_back(percent(figures[k].mean()) + " / " + percent(figures[k + 3].mean()));
-    print_row(cells);
+    for (const auto& [target, first] : {std::pair("The mesh", 0U), {"Its points alone", 3U}}) {
+      print_row({name, target, percent(figures[first].mean()), percent(figures[first + 1].mean()),
+                 percent(figures[first + 2].mean())});
+    }
   };
   print_case("A right start", 0, true);
   print_case("The same, with half under a coat of 1 to 2", 0.5, true);
