@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(posefit VERSION 1.1.0 LANGUAGES CXX
+project(posefit VERSION 1.2.0 LANGUAGES CXX
         DESCRIPTION "Finds rigid poses and says how far to trust them")
 
 option(POSEFIT_BUILD_IO "Build posefit::io, the readers and writers" ON)

@@ -26,6 +26,12 @@ TEST(ReleasedFiles, OpenWhole) {
                                         Eigen::Vector3d(table.row(1) + 1)),
                               pose),
                 1e-12);
+    } else if (kind == "deviations") {
+      const Table table = read_table(path, {"copy row x y z deviation"});
+      ASSERT_EQ(table.size(), 3U);
+      EXPECT_EQ(std::vector(table.row(1), table.row(1) + 6),
+                (std::vector{0.0, 11.0, 4.0, 5e6, 6.0, -0.25}));
+      EXPECT_EQ(read_geometry(path).stored_space, Space::ras);
     } else {
       const GeometryFile file = read_geometry(path, {"", Space::ras});
       EXPECT_EQ(file.stored_space, Space::ras);
@@ -36,6 +42,19 @@ TEST(ReleasedFiles, OpenWhole) {
     }
   }
   EXPECT_GE(count, 14);
+}
+
+TEST(ReleasedFiles, KeepACovarianceAndWhatIsKnownOfEachPoint) {
+  const std::string folder = POSEFIT_SOURCE_DIR "/tests/released/1.2/";
+  const PoseCovariance covariance = read_uncertain_pose(folder + "known/pose.json").covariance;
+  EXPECT_EQ(covariance.pivot, Eigen::Vector3d(1, 2, 3));
+  EXPECT_EQ(covariance.matrix, Matrix6d(Matrix6d::Identity() + Matrix6d::Constant(0.125)));
+
+  const Cloud cloud = read_points(folder + "known/points.csv", {"", Space::ras});
+  EXPECT_EQ(cloud.directions, (Points{{0, 0, -1}, {0, 0, 0}, {-1, 0, 0}}));
+  EXPECT_EQ(cloud.quality.noise, (std::vector{0.5, 0.0, 0.25}));
+  EXPECT_EQ(cloud.quality.standoffs, (std::vector{0.0, 1.5, -0.5}));
+  EXPECT_EQ(cloud.quality.groups, (std::vector<std::string>{"bone", "", "worn, soft"}));
 }
 
 }  // namespace posefit
