@@ -8,6 +8,7 @@ foreach(source ${sources})
   string(APPEND calls "  if (name == \"${name}\") return ${name}_example();\n")
   add_test(NAME example.${name} COMMAND posefit_examples ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 endforeach()
+include(${PROJECT_SOURCE_DIR}/cmake/snippets.cmake)
 
 file(CONFIGURE OUTPUT all_examples.cpp CONTENT [[
 @includes@

@@ -19,10 +19,19 @@ def test_an_example_runs(name):
     assert done.returncode == 0 and ", ok: " in done.stdout, done.stderr
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
-def test_the_docs_code_runs(page):
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
-    done = python("-c", "".join(blocks))
+def snippets():
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]:
+        blocks = re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+        if blocks:
+            yield pytest.param("".join(blocks), id=str(page.relative_to(ROOT)))
+
+
+@pytest.mark.parametrize("code", list(snippets()))
+def test_the_docs_code_runs(code, tmp_path):
+    if "matplotlib" in code:
+        pytest.importorskip("matplotlib")
+    (tmp_path / "data").symlink_to(ROOT / "data")
+    done = python("-c", code, folder=tmp_path)
     assert done.returncode == 0 and done.stdout, done.stderr
 
 

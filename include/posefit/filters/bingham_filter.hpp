@@ -1,6 +1,6 @@
 // A linear filter for a pose (Srivatsan and others, IJRR 2018). Differences of points give
 // |a − R·b| = |H·q|, so under isotropic noise the likelihood of q is exactly Bingham, and the
-// translation follows from the centroids. docs/filters.md has the equations.
+// translation follows from the centroids. docs/methods/filters.md has the equations.
 #pragma once
 
 #include <optional>

@@ -1,7 +1,7 @@
 // The linear Kalman filter on a dual quaternion (Srivatsan and others, RSS 2016 and IJRR 2019): DQF
 // pair by pair, bDQF by batches, bDQFN with normals. The real part q is Gaussian in four dimensions
 // and a difference of points measures H·q = 0; the dual part then follows from the centroids.
-// docs/filters.md has the equations, and the two places where they depart from those sources.
+// docs/methods/filters.md has the equations, and the two places where they depart from those.
 #pragma once
 
 #include <optional>

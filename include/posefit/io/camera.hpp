@@ -135,7 +135,7 @@ inline Camera camera_of(const std::string& path, const io::RawCamera& raw,
 
 }  // namespace detail
 
-/// Reads a camera in any format of docs/formats.md.
+/// Reads a camera in any format of docs/reference/cameras.md.
 inline CameraFile read_camera_file(const std::string& path, const CameraReadOptions& options = {}) {
   detail::io::RawCamera raw = detail::chosen_camera(path, options.name);
   if (options.rectified) {

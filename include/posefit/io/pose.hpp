@@ -24,8 +24,8 @@ struct [[nodiscard]] PoseFile : Records {
   }
 };
 
-/// Reads poses in any format of docs/formats.md, from a file or from a folder with a file for each.
-/// A rotation that was rounded is mended; one that scales or mirrors is refused.
+/// Reads poses in any format of docs/pose-files.md, from a file or from a folder with a file for
+/// each. A rotation that was rounded is mended; one that scales or mirrors is refused.
 inline PoseFile read_poses(const std::string& path, const PoseReadOptions& options = {}) {
   detail::io::RawPoses raw = detail::io::read_raw_poses(path, options);
   PoseFile file;
