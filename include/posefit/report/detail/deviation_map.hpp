@@ -64,7 +64,7 @@ inline PageTable histogram_of(const std::vector<double>& distances,
     if (bin == 2 * kHalf - 1) range = "Over " + short_text(low);
     std::string bar;
     for (int k = 0; k < kLongestBar * static_cast<double>(counts[bin]) / most; ++k) bar += "█";
-    if (tolerance && std::abs(low + width / 2) > *tolerance && counts[bin] > 0)
+    if (tolerance && std::abs(low + width / 2) > std::max(*tolerance, width) && counts[bin] > 0)
       histogram.marked.push_back(histogram.rows.size());
     histogram.rows.push_back({range, std::to_string(counts[bin]), bar});
   }
