@@ -25,7 +25,7 @@ def probe():
     live, detector = pf.LiveRegistration(bunny()), pf.TouchDetector(tip=(-15, 0, -160))
     log = pf.read_poses("bunny_pointer.csv")
     touches = map(detector.add, log.pose_times, log.poses)
-    return [live.add(touch, direction=detector.direction) for touch in touches if touch is not None]
+    return [live.add(touch) for touch in touches if touch is not None]
 
 
 def fit():

@@ -67,3 +67,17 @@ def test_an_example_does_its_job(name, ending):
     done = subprocess.run([sys.executable, DATA.parent / f"python/examples/{name}.py", DATA],
                           capture_output=True, text=True)
     assert done.returncode == 0 and done.stdout.endswith(ending), done.stdout + done.stderr
+
+
+def test_a_detectors_touch_brings_its_direction_unless_it_was_changed(bunny):
+    detector = posefit.TouchDetector(tip=(-15, 0, -160))
+    log = posefit.read_poses("bunny_pointer.csv")
+    found = map(detector.add, log.pose_times, log.poses)
+    touches, ways = zip(*[(touch, detector.direction) for touch in found if touch is not None])
+    live = posefit.LiveRegistration(bunny)
+    touches[1][0] += 1
+    for touch in touches[0], touches[1], touches[2].copy():
+        live.add(touch)
+    live.add(touches[3], direction=None)
+    live.add(touches[4], None, (0, 0, 1))
+    assert np.allclose(live.source.directions, [ways[0], *np.zeros((3, 3)), (0, 0, 1)])
