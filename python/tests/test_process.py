@@ -33,6 +33,7 @@ def run(code):
 @pytest.mark.parametrize("work", ["endless_fit", "graph.join_unordered"])
 def test_ctrl_c_interrupts_a_long_call(work):
     assert run(f"""
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background job ignores it.
 threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
 try:
     {work}()
