@@ -62,6 +62,7 @@ TEST(Program, SendsNoControlCharacterToATerminal) {
   const std::string path =
       scratch.write("a.csv", "\u009B2J\u00E4\x1B,0,0,0\nb,1,0,0\nc,0,1,0\nd,0,0,1.5\n");
   EXPECT_TRUE(sim::contains(sim::run_program("fit " + path + " " + path).out, "?2J\u00E4?: "));
+  if (!sim::kHasShell) return;  // A command line of Windows is UTF-16, and has no such byte.
   EXPECT_TRUE(sim::contains(sim::run_program("info 'no\x9Bq'").error, "no?q"));
 }
 
