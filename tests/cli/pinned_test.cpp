@@ -357,8 +357,7 @@ TEST_P(PinnedCommand, TakesItsFlagsAndGivesItsKeysAndAllAreDocumented) {
   EXPECT_EQ(flags, words_in(sim::run_program(pinned.command + " --help").out, "--[a-z-]+"));
   EXPECT_EQ(keys, words_in(pinned.keys, "\\S+"));
 
-  const std::string page = sim::file_content(POSEFIT_SOURCE_DIR "/docs/command-line.md") +
-                           sim::file_content(POSEFIT_SOURCE_DIR "/docs/reference/json.md");
+  const std::string page = sim::file_content(POSEFIT_SOURCE_DIR "/docs/command-line.md");
   const Words documented = words_in(page, "--[a-z-]+|\\w+(?=`)");
   flags.merge(words_in(pinned.keys, "\\w+(?=:)"));
   flags.merge(words_in(added.keys, "\\w+(?=:)"));
